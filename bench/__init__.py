@@ -1,0 +1,1 @@
+"""cnncore beside its peers, in one run: ``python -m bench --help``."""

@@ -1,0 +1,105 @@
+"""Runs one workload beside its peers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import cnncore
+from bench.timing import race, working_memory
+from bench.workload import Workload
+from cnncore._inputs import Array
+
+
+@dataclass(frozen=True)
+class PeerResult:
+    name: str
+    seconds: float
+    ratio: float
+    floor: float | None
+    goal: float | None
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    size: int
+    pixels: int
+    seconds: float
+    one_thread_seconds: float
+    copy_seconds: float
+    memory_images: float
+    memory_limit: float | None
+    peers: list[PeerResult] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+
+    def shortfalls(self) -> list[str]:
+        lines = [
+            f"{self.name}: {peer.ratio:.1f}x {peer.name}, below the floor of {peer.floor:g}x"
+            for peer in self.peers
+            if peer.floor and peer.ratio < peer.floor
+        ]
+        if self.memory_limit and self.memory_images > self.memory_limit:
+            lines.append(
+                f"{self.name}: {self.memory_images:.2f} images of working memory, "
+                f"above the limit of {self.memory_limit:g}"
+            )
+        return lines
+
+
+def measure(workload: Workload, size: int | None = None, only: str = "") -> Result:
+    """Check and time a workload beside the peers whose names contain `only`.
+
+    Floors and limits apply at the workload's own size alone.
+    """
+    size = size or workload.size
+    standard = size == workload.size
+    inputs = workload.inputs(size)
+    image: Array = next(value for value in inputs if isinstance(value, np.ndarray))
+    ours = partial(workload.run, *inputs)
+
+    def one_thread() -> Any:
+        with cnncore.thread_limit(1):
+            return ours()
+
+    answer = ours()
+    peers, missing = [], []
+    for peer in workload.peers:
+        if only.lower() not in peer.name.lower():
+            continue
+        try:
+            theirs = peer.run(*inputs)
+        except ImportError as error:
+            missing.append(f"{peer.name} (no module {error.name})")
+            continue
+        if not peer.agrees(answer, theirs):
+            raise SystemExit(f"{workload.name}: the result disagrees with {peer.name}")
+        peers.append(peer)
+
+    contenders: dict[str, Callable[[], object]] = {"ours": ours, "one thread": one_thread}
+    contenders["copy"] = image.copy
+    contenders |= {peer.name: partial(peer.run, *inputs) for peer in peers}
+    times = race(contenders)
+    return Result(
+        name=workload.name,
+        size=size,
+        pixels=image.size,
+        seconds=times["ours"],
+        one_thread_seconds=times["one thread"],
+        copy_seconds=times["copy"],
+        memory_images=working_memory(ours) / image.nbytes,
+        memory_limit=workload.memory_limit if standard else None,
+        peers=[
+            PeerResult(
+                peer.name,
+                times[peer.name],
+                times[peer.name] / times["ours"],
+                peer.floor if standard else None,
+                peer.goal if standard else None,
+            )
+            for peer in peers
+        ],
+        missing=missing,
+    )

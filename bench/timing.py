@@ -1,0 +1,41 @@
+"""Timing on a noisy machine: contenders take turns, and each is credited with its best call."""
+
+import math
+import time
+import tracemalloc
+from collections.abc import Callable, Mapping
+from typing import Any
+
+TURN_SECONDS = 0.04
+REST_SECONDS = 0.02  # lets the previous contender's threads stop spinning
+
+
+def race(contenders: Mapping[str, Callable[[], object]], turns: int = 7) -> dict[str, float]:
+    """Return each contender's best time in seconds. One that has used up a second retires."""
+    best = dict.fromkeys(contenders, math.inf)
+    spent = dict.fromkeys(contenders, 0.0)
+    for _ in range(turns):
+        for name, run in contenders.items():
+            if spent[name] > 1.0:
+                continue
+            time.sleep(REST_SECONDS)
+            turn_start = end = time.perf_counter()
+            while end - turn_start < TURN_SECONDS:
+                start = time.perf_counter()
+                run()
+                end = time.perf_counter()
+                best[name] = min(best[name], end - start)
+            spent[name] += end - turn_start
+    return best
+
+
+def working_memory(run: Callable[[], Any]) -> int:
+    """Return the peak bytes that a call allocates, in NumPy and in the core, beyond its result."""
+    tracemalloc.start()
+    try:
+        result = run()
+        kept, peak = tracemalloc.get_traced_memory()
+        del result
+    finally:
+        tracemalloc.stop()
+    return peak - kept

@@ -1,0 +1,7 @@
+"""The warnings that cnncore issues."""
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """An iteration reached its limit before it settled."""
+
+    __module__ = "cnncore"

@@ -1,0 +1,148 @@
+#define _DEFAULT_SOURCE /* clock_gettime and madvise under -std=c11 */
+#include "runtime/context.h"
+
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(address, bytes) ((void)0)
+#endif
+
+/* Fast enough for a progress bar and Ctrl-C, rare enough that waiting for the host costs little. */
+#define POLL_SECONDS 0.05
+
+#define HUGE_PAGE_BYTES ((size_t)2 << 20)
+
+/* Stands just before the memory that cnn_alloc hands out. */
+struct cnn_block {
+    struct cnn_block *previous, *next;
+    void *start;
+    size_t bytes;
+};
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static void *fail(cnn_context *context, cnn_status status)
+{
+    cnn_status expected = CNN_OK;
+    atomic_compare_exchange_strong(&context->status, &expected, status);
+    return NULL;
+}
+
+void cnn_context_open(cnn_context *context, const cnn_host *host)
+{
+    *context = (cnn_context){.host = *host, .done = -1, .blocks_lock = ATOMIC_FLAG_INIT};
+}
+
+cnn_status cnn_context_close(cnn_context *context)
+{
+    while (context->blocks)
+        cnn_free(context, context->blocks + 1);
+    return context->status;
+}
+
+bool cnn_poll(cnn_context *context)
+{
+    if (cnn_ok(context) && now() >= context->next_poll) {
+        /* The first poll only starts the clock, so that short calls never wait for the host. */
+        const bool due = context->next_poll > 0;
+        if (due && !context->host.listen(context->host.listener, context->done, context->total))
+            fail(context, CNN_CANCELLED);
+        context->next_poll = now() + POLL_SECONDS;
+    }
+    return cnn_ok(context);
+}
+
+bool cnn_report(cnn_context *context, int64_t done, int64_t total)
+{
+    context->done = done;
+    context->total = total;
+    return cnn_poll(context);
+}
+
+static void lock_blocks(cnn_context *context)
+{
+    while (atomic_flag_test_and_set_explicit(&context->blocks_lock, memory_order_acquire)) {
+    }
+}
+
+static void unlock_blocks(cnn_context *context)
+{
+    atomic_flag_clear_explicit(&context->blocks_lock, memory_order_release);
+}
+
+static char *align_up(char *address, size_t alignment)
+{
+    return address + (-(uintptr_t)address & (alignment - 1));
+}
+
+/* Touching fresh memory 4 KiB at a time can cost more than the kernel that fills it. */
+static void prefer_huge_pages(char *memory, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    if (bytes >= 2 * HUGE_PAGE_BYTES) {
+        char *first = align_up(memory, HUGE_PAGE_BYTES);
+        madvise(first, bytes - (size_t)(first - memory), MADV_HUGEPAGE);
+    }
+#else
+    (void)memory, (void)bytes;
+#endif
+}
+
+void *cnn_alloc(cnn_context *context, ptrdiff_t count, size_t size)
+{
+    size_t bytes;
+    if (count < 0 || __builtin_mul_overflow((size_t)count, size, &bytes) || bytes > PTRDIFF_MAX)
+        return fail(context, CNN_NO_MEMORY);
+
+    /* The system may promise more than it has and kill the process later, so we keep count. */
+    lock_blocks(context);
+    const bool fits = context->allocated + bytes <= context->host.memory_limit;
+    unlock_blocks(context);
+    const size_t header = sizeof(struct cnn_block);
+    char *start = fits ? context->host.allocate(header + CNN_ALIGNMENT + bytes) : NULL;
+    if (!start)
+        return fail(context, CNN_NO_MEMORY);
+
+    char *memory = align_up(start + header, CNN_ALIGNMENT);
+    prefer_huge_pages(memory, bytes);
+    ASAN_POISON_MEMORY_REGION(memory + bytes, (size_t)(start + header + CNN_ALIGNMENT - memory));
+
+    struct cnn_block *block = (struct cnn_block *)memory - 1;
+    lock_blocks(context);
+    *block = (struct cnn_block){.next = context->blocks, .start = start, .bytes = bytes};
+    if (block->next)
+        block->next->previous = block;
+    context->blocks = block;
+    context->allocated += bytes;
+    unlock_blocks(context);
+    return memory;
+}
+
+void *cnn_alloc_zeroed(cnn_context *context, ptrdiff_t count, size_t size)
+{
+    void *memory = cnn_alloc(context, count, size);
+    return memory ? memset(memory, 0, (size_t)count * size) : NULL;
+}
+
+void cnn_free(cnn_context *context, void *memory)
+{
+    if (!memory)
+        return;
+    struct cnn_block *block = (struct cnn_block *)memory - 1;
+    lock_blocks(context);
+    *(block->previous ? &block->previous->next : &context->blocks) = block->next;
+    if (block->next)
+        block->next->previous = block->previous;
+    context->allocated -= block->bytes;
+    unlock_blocks(context);
+    context->host.release(block->start);
+}

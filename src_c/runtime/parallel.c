@@ -1,0 +1,58 @@
+#include "runtime/parallel.h"
+
+#ifdef _OPENMP
+#include <omp.h>
+int cnn_openmp_threads(void) { return (int)cnn_min(omp_get_max_threads(), omp_get_thread_limit()); }
+int cnn_openmp_version(void) { return _OPENMP; }
+#else
+int cnn_openmp_threads(void) { return 1; }
+int cnn_openmp_version(void) { return 0; }
+#endif
+
+int cnn_threads_for(const cnn_context *context, double work_ns)
+{
+    const double earned = work_ns / context->host.thread_work_ns;
+    return earned >= context->host.max_threads ? context->host.max_threads
+           : earned >= 1                       ? (int)earned
+                                               : 1;
+}
+
+/* The tasks that one worker starts on, in a cache line of their own. */
+typedef struct {
+    _Alignas(CNN_ALIGNMENT) atomic_ptrdiff_t next;
+    ptrdiff_t end;
+} share;
+
+static void work(cnn_context *context, share *shares, int threads, int worker, cnn_task *task,
+                 void *job)
+{
+    for (int turn = 0; turn < threads; turn++) {
+        share *from = &shares[(worker + turn) % threads];
+        ptrdiff_t index;
+        while ((index = atomic_fetch_add(&from->next, 1)) < from->end) {
+            if (!(worker == 0 ? cnn_poll(context) : cnn_ok(context)))
+                return;
+            task(job, index, worker);
+        }
+    }
+}
+
+bool cnn_parallel_for(cnn_context *context, int threads, ptrdiff_t count, cnn_task *task, void *job)
+{
+    threads = (int)cnn_max(1, cnn_min(threads, count));
+    share shares[CNN_MAX_THREADS];
+    for (int i = 0; i < threads; i++) {
+        atomic_init(&shares[i].next, count * i / threads);
+        shares[i].end = count * (i + 1) / threads;
+    }
+#ifdef _OPENMP
+    /* A serial call must not enter OpenMP at all: after a fork its thread pool is gone. */
+    if (threads > 1) {
+#pragma omp parallel num_threads(threads)
+        work(context, shares, threads, omp_get_thread_num(), task, job);
+        return cnn_ok(context);
+    }
+#endif
+    work(context, shares, threads, 0, task, job);
+    return cnn_ok(context);
+}

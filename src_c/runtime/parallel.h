@@ -1,0 +1,28 @@
+/* Threads. This is the only part of the core that knows about OpenMP. */
+#ifndef CNN_PARALLEL_H
+#define CNN_PARALLEL_H
+
+#include "runtime/context.h"
+
+#define CNN_MAX_THREADS 256
+
+/* How many threads pay for themselves on work that would take one thread about so long. */
+int cnn_threads_for(const cnn_context *context, double work_ns);
+
+/* One piece of a job. Tasks that run at the same time have different workers, from 0 to threads -
+ * 1, so a worker's number can pick its scratch memory. Worker 0 is the calling thread. */
+typedef void cnn_task(void *job, ptrdiff_t index, int worker);
+
+/* Runs tasks 0 to count - 1 and returns cnn_ok; once the context fails, the rest are skipped. It
+ * polls between tasks, so each should take between a few microseconds and a tenth of a second.
+ *
+ * Each worker starts on its own contiguous share, which keeps its data in its cache from one loop
+ * to the next, and then helps the others. */
+bool cnn_parallel_for(cnn_context *context, int threads, ptrdiff_t count, cnn_task *task,
+                      void *job);
+
+/* OpenMP's limit for the calling thread, and its version as yyyymm: 1 and 0 without OpenMP. */
+int cnn_openmp_threads(void);
+int cnn_openmp_version(void);
+
+#endif

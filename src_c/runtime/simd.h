@@ -1,0 +1,45 @@
+/* What a *.simd.c file knows about the level that it is being compiled for. */
+#ifndef CNN_SIMD_H
+#define CNN_SIMD_H
+
+#include "runtime/cpu.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
+/* The build defines CNN_LEVEL_NAME as baseline, avx2 or avx512. */
+#define CNN_AT_LEVEL(name) CNN_PASTE(name, CNN_LEVEL_NAME)
+
+#if defined(__AVX512BW__)
+#define CNN_VECTOR_BYTES 64
+#define CNN_X86(operation) CNN_PASTE(_mm512, operation)
+#elif defined(__AVX2__)
+#define CNN_VECTOR_BYTES 32
+#define CNN_X86(operation) CNN_PASTE(_mm256, operation)
+#else
+#define CNN_VECTOR_BYTES 16
+#define CNN_X86(operation) CNN_PASTE(_mm, operation)
+#endif
+
+/* For a body whose callers pass constants, so that each gets a copy with those folded in. */
+#define CNN_INLINE static inline __attribute__((always_inline))
+
+#define CNN_PRAGMA(text) _Pragma(#text)
+#define CNN_UNROLL(count) CNN_PRAGMA(GCC unroll count)
+
+/* One register of 64-bit words. Vectors of any type can be cast to it. */
+typedef long long cnn_register __attribute__((vector_size(CNN_VECTOR_BYTES)));
+
+CNN_INLINE _Bool cnn_any_bit(cnn_register bits)
+{
+#if CNN_VECTOR_BYTES == 64
+    return _mm512_test_epi64_mask(bits, bits) != 0;
+#elif CNN_VECTOR_BYTES == 32
+    return !_mm256_testz_si256(bits, bits);
+#else
+    return (bits[0] | bits[1]) != 0;
+#endif
+}
+
+#endif

@@ -1,0 +1,58 @@
+"""The rules of docs/inputs.md, held over every public function that takes an image.
+
+Each module of `cases` describes its functions in a list named CASES. A public function without a
+case fails test_every_public_function_has_a_case.
+"""
+
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+
+
+@dataclass(frozen=True)
+class Case:
+    function: Callable
+    """The public function."""
+
+    reference: Callable
+    """`reference(image)` is the right answer for a clean, non-empty 2-D image."""
+
+    call: Callable | None = None
+    """`call(image, **keywords)` gives an array, if `function` itself needs more or returns more."""
+
+    variant: str = ""
+    """Tells several cases of one function apart."""
+
+    binary: bool = False
+    """The image is a mask, in which non-zero is foreground."""
+
+    ndims: tuple[int, ...] | None = (2,)
+    """The numbers of dimensions that it takes, or None for any."""
+
+    nan: str = "rejected"
+    """What NaN does: "rejected", or "accepted" and then the reference shows the result."""
+
+    rejects_infinity: bool = False
+    """It takes differences."""
+
+    tolerance: float = 0.0
+    """Allowed distance from the reference, relative to the largest value. 0 means exact."""
+
+    bad_keywords: tuple[dict, ...] = field(default=())
+    """Each gives a ValueError that names its first keyword."""
+
+    slow: Callable | None = None
+    """`slow()` prepares and returns a call that takes seconds, for the test of Ctrl-C."""
+
+    def __call__(self, image, **keywords):
+        return (self.call or self.function)(image, **keywords)
+
+    def __str__(self):
+        return "-".join(filter(None, [self.function.__name__, self.variant]))
+
+
+def all_cases():
+    package = import_module(f"{__name__}.cases")
+    names = [f"{package.__name__}.{info.name}" for info in pkgutil.iter_modules(package.__path__)]
+    return [case for name in names for case in import_module(name).CASES]
