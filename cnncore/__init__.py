@@ -20,7 +20,15 @@ __all__ = [
     "thread_limit",
 ]
 
-_SUBMODULES = ("cnn", "filters", "morphology")
+_SUBMODULES = (
+    "analogic",
+    "cnn",
+    "compare",
+    "filters",
+    "morphology",
+    "restoration",
+    "transform",
+)
 
 if _TYPE_CHECKING:
     from cnncore import morphology as morphology
