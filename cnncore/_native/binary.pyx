@@ -1,0 +1,67 @@
+"""3x3 rules on packed binary images."""
+
+from libc.stdint cimport int64_t, uint8_t
+
+from cnncore._native.runtime cimport Call, cnn_array, cnn_context, view
+
+
+cdef extern from "binary/binary.h" nogil:
+    ctypedef const char *cnn_pictures[3]
+
+    ctypedef enum cnn_rule_name:
+        CNN_RULES
+
+    ctypedef struct cnn_rule:
+        const char *name
+        int step_count
+        const cnn_pictures *steps[16]
+
+    ctypedef enum cnn_outside:
+        CNN_WHITE, CNN_BLACK, CNN_NEAREST, CNN_WRAPPED
+
+    const cnn_rule *cnn_get_rule(cnn_rule_name)
+    void cnn_peel(cnn_context *, const cnn_array *, const cnn_array *, cnn_rule_name, int64_t)
+    void cnn_apply_table(
+        cnn_context *, const cnn_array *, const cnn_array *, const uint8_t *, cnn_outside
+    )
+
+
+cdef dict read_rules():
+    cdef const cnn_rule *rule
+    rules = {}
+    for index in range(<int>CNN_RULES):
+        rule = cnn_get_rule(<cnn_rule_name><int>index)
+        rules[rule.name.decode()] = tuple([
+            tuple([rule.steps[step][0][row].decode() for row in range(3)])
+            for step in range(rule.step_count)
+        ])
+    return rules
+
+
+RULES = read_rules()
+OUTSIDES = {False: CNN_WHITE, True: CNN_BLACK, "zero-flux": CNN_NEAREST, "periodic": CNN_WRAPPED}
+
+
+cdef cnn_array view_mask(mask, shape) except *:
+    if mask.ndim != 2 or mask.itemsize != 1 or mask.shape != shape:
+        raise ValueError("the core needs 2-D masks of one shape")
+    return view(mask)
+
+
+def peel(image, out, str rule, int64_t max_cycles, progress):
+    cdef cnn_array source = view_mask(image, out.shape), target = view_mask(out, out.shape)
+    cdef cnn_rule_name name = <cnn_rule_name><int>list(RULES).index(rule)
+    cdef Call call = Call(progress)
+    with call, nogil:
+        cnn_peel(&call.context, &source, &target, name, max_cycles)
+
+
+def apply_table(image, out, table, outside):
+    cdef cnn_array source = view_mask(image, out.shape), target = view_mask(out, out.shape)
+    cdef cnn_array entries = view(table)
+    if entries.size != 512 or entries.itemsize != 1:
+        raise ValueError("a truth table has 512 entries of one byte")
+    cdef cnn_outside ring = OUTSIDES[outside]
+    cdef Call call = Call()
+    with call, nogil:
+        cnn_apply_table(&call.context, &source, &target, <const uint8_t *>entries.data, ring)

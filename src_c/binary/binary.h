@@ -1,0 +1,41 @@
+/* 3x3 rules on packed binary images: thinning to a fixpoint, and one pass of any truth table.
+ *
+ * Images come and go as 2-D arrays of bytes, in which any non-zero byte is black. The input and the
+ * output have one shape and may be the same array.
+ */
+#ifndef CNN_BINARY_H
+#define CNN_BINARY_H
+
+#include "runtime/array.h"
+#include "runtime/context.h"
+
+/* A pixel's neighbourhood is numbered row by row: 0 is north-west, 4 the pixel, 8 south-east. */
+#define CNN_NEIGHBOURS 9
+
+/* A row of 3x3 pictures, as rules.h draws them. */
+typedef const char *const cnn_pictures[3];
+
+typedef enum { CNN_ZHANG, CNN_THIN, CNN_PAPER, CNN_PAPER_MIRRORED, CNN_RULES } cnn_rule_name;
+
+#define CNN_MAX_RULE_STEPS 16
+
+/* A cycle of steps. Each deletes, all at once, the pixels that match one of its pictures. */
+typedef struct {
+    const char *name;
+    int step_count;
+    const cnn_pictures *steps[CNN_MAX_RULE_STEPS];
+} cnn_rule;
+
+const cnn_rule *cnn_get_rule(cnn_rule_name name);
+
+/* Runs cycles of the rule until one deletes nothing, or max_cycles of them. Outside is white. */
+void cnn_peel(cnn_context *context, const cnn_array *image, const cnn_array *out,
+              cnn_rule_name name, int64_t max_cycles);
+
+typedef enum { CNN_WHITE, CNN_BLACK, CNN_NEAREST, CNN_WRAPPED } cnn_outside;
+
+/* Each pixel becomes table[index], where bit k of the index is neighbour k. */
+void cnn_apply_table(cnn_context *context, const cnn_array *image, const cnn_array *out,
+                     const uint8_t table[1 << CNN_NEIGHBOURS], cnn_outside outside);
+
+#endif
