@@ -6,35 +6,33 @@ from cnncore._native.runtime cimport Call, cnn_array, cnn_context, view
 
 
 cdef extern from "binary/binary.h" nogil:
-    ctypedef const char *cnn_pictures[3]
-
-    ctypedef enum cnn_rule_name:
-        CNN_RULES
+    ctypedef struct cnn_step:
+        const char *drawing[3]
 
     ctypedef struct cnn_rule:
         const char *name
         int step_count
-        const cnn_pictures *steps[16]
+        const cnn_step *steps[16]
 
     ctypedef enum cnn_outside:
         CNN_WHITE, CNN_BLACK, CNN_NEAREST, CNN_WRAPPED
 
-    const cnn_rule *cnn_get_rule(cnn_rule_name)
-    void cnn_peel(cnn_context *, const cnn_array *, const cnn_array *, cnn_rule_name, int64_t)
+    const cnn_rule *cnn_list_rules()
+    void cnn_peel(cnn_context *, const cnn_array *, const cnn_array *, int, int64_t)
     void cnn_apply_table(
         cnn_context *, const cnn_array *, const cnn_array *, const uint8_t *, cnn_outside
     )
 
 
 cdef dict read_rules():
-    cdef const cnn_rule *rule
+    cdef const cnn_rule *rule = cnn_list_rules()
     rules = {}
-    for index in range(<int>CNN_RULES):
-        rule = cnn_get_rule(<cnn_rule_name><int>index)
+    while rule.name:
         rules[rule.name.decode()] = tuple([
-            tuple([rule.steps[step][0][row].decode() for row in range(3)])
+            tuple([rule.steps[step].drawing[row].decode() for row in range(3)])
             for step in range(rule.step_count)
         ])
+        rule += 1
     return rules
 
 
@@ -50,10 +48,10 @@ cdef cnn_array view_mask(mask, shape) except *:
 
 def peel(image, out, str rule, int64_t max_cycles, progress):
     cdef cnn_array source = view_mask(image, out.shape), target = view_mask(out, out.shape)
-    cdef cnn_rule_name name = <cnn_rule_name><int>list(RULES).index(rule)
+    cdef int index = list(RULES).index(rule)
     cdef Call call = Call(progress)
     with call, nogil:
-        cnn_peel(&call.context, &source, &target, name, max_cycles)
+        cnn_peel(&call.context, &source, &target, index, max_cycles)
 
 
 def apply_table(image, out, table, outside):

@@ -12,25 +12,26 @@
 /* A pixel's neighbourhood is numbered row by row: 0 is north-west, 4 the pixel, 8 south-east. */
 #define CNN_NEIGHBOURS 9
 
-/* A row of 3x3 pictures, as rules.h draws them. */
-typedef const char *const cnn_pictures[3];
+/* Deletes, all at once, the pixels that match one of its pictures. */
+typedef struct {
+    const char *drawing[3]; /* the pictures side by side, as in rules.h */
 
-typedef enum { CNN_ZHANG, CNN_THIN, CNN_PAPER, CNN_PAPER_MIRRORED, CNN_RULES } cnn_rule_name;
+    /* The drawing as code, on rows of one word. Returns the columns in which it deleted. */
+    uint64_t (*run)(uint64_t *to, const uint64_t *from, int rows);
+} cnn_step;
 
-#define CNN_MAX_RULE_STEPS 16
-
-/* A cycle of steps. Each deletes, all at once, the pixels that match one of its pictures. */
 typedef struct {
     const char *name;
     int step_count;
-    const cnn_pictures *steps[CNN_MAX_RULE_STEPS];
+    const cnn_step *steps[16];
 } cnn_rule;
 
-const cnn_rule *cnn_get_rule(cnn_rule_name name);
+/* The rules, up to one without a name. */
+const cnn_rule *cnn_list_rules(void);
 
-/* Runs cycles of the rule until one deletes nothing, or max_cycles of them. Outside is white. */
-void cnn_peel(cnn_context *context, const cnn_array *image, const cnn_array *out,
-              cnn_rule_name name, int64_t max_cycles);
+/* Runs cycles of a rule until one deletes nothing, or max_cycles of them. Outside is white. */
+void cnn_peel(cnn_context *context, const cnn_array *image, const cnn_array *out, int rule_index,
+              int64_t max_cycles);
 
 typedef enum { CNN_WHITE, CNN_BLACK, CNN_NEAREST, CNN_WRAPPED } cnn_outside;
 

@@ -15,6 +15,7 @@ typedef struct {
     uint8_t *to;
     ptrdiff_t stride; /* in bytes */
     int height;
+    const cnn_rule *rule;
     int first_step, step_count; /* the round, within the rule's cycle */
 } cnn_tile;
 
@@ -43,9 +44,10 @@ typedef struct {
 #define CNN_BLOCK_WORDS 32
 
 typedef struct {
+    const cnn_rule *rules;
     void (*pack)(uint64_t *words, const uint8_t *bytes, ptrdiff_t width);
     void (*unpack)(uint8_t *bytes, const uint64_t *words, ptrdiff_t width);
-    cnn_changes (*peel_tile)(const cnn_tile *tile, cnn_rule_name rule);
+    cnn_changes (*peel_tile)(const cnn_tile *tile);
     void (*decide_block)(uint64_t *to, const uint64_t *from, ptrdiff_t stride,
                          const cnn_diagram *diagram);
 } cnn_binary_kernels;

@@ -1,5 +1,4 @@
 #include "binary/kernels.h"
-#include "binary/rules.h"
 #include "runtime/bits.h"
 
 typedef uint64_t words __attribute__((vector_size(CNN_VECTOR_BYTES)));
@@ -28,16 +27,16 @@ typedef struct {
 CNN_INLINE uint64_t right_after(int steps) { return UINT64_MAX >> 2 * steps << steps; }
 
 /* The lanes' pixels that match one of the pictures. All loops and tests here fold away. */
-CNN_INLINE words matches(const cnn_pictures *pictures, const words around[CNN_NEIGHBOURS])
+CNN_INLINE words matches(const char *const drawing[3], int length,
+                         const words around[CNN_NEIGHBOURS])
 {
-    const int length = (int)__builtin_strlen((*pictures)[0]);
     words any = {0};
     CNN_UNROLL(16)
     for (int left = 0; left < length; left += 4) {
         words all = ~(words){0};
         CNN_UNROLL(9)
         for (int k = 0; k < CNN_NEIGHBOURS; k++) {
-            const char wanted = (*pictures)[k / 3][left + k % 3];
+            const char wanted = drawing[k / 3][left + k % 3];
             if (wanted == '#')
                 all &= around[k];
             if (wanted == 'o')
@@ -48,42 +47,50 @@ CNN_INLINE words matches(const cnn_pictures *pictures, const words around[CNN_NE
     return any;
 }
 
-/* One step on the rows from `first` to `end`. Returns the pixels deleted in any of them. */
-CNN_INLINE words peel_rows(uint64_t *restrict to, const uint64_t *restrict from, int first, int end,
-                           const cnn_pictures *pictures)
+CNN_INLINE uint64_t peel_rows(uint64_t *restrict to, const uint64_t *restrict from, int rows,
+                              const char *const drawing[3], int length)
 {
     words deleted = {0};
-    for (int y = first; y < end; y += LANES) {
+    for (int y = 0; y < rows; y += LANES) {
         const words above = load(from + y - 1), row = load(from + y), below = load(from + y + 1);
         const words around[CNN_NEIGHBOURS] = {above << 1, above,      above >> 1, row << 1,  row,
                                               row >> 1,   below << 1, below,      below >> 1};
-        const words doomed = row & matches(pictures, around);
+        const words doomed = row & matches(drawing, length, around);
         store(to + y, row ^ doomed);
         deleted |= doomed;
     }
-    return deleted;
+    uint64_t columns = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        columns |= deleted[lane];
+    return columns;
 }
 
-/* Runs a round between two windows, and returns the one that holds the result. */
-CNN_INLINE const uint64_t *peel_window(uint64_t *from, uint64_t *to, int rows, const cnn_tile *tile,
-                                       const cnn_rule *rule)
+#define STEP(name, top, middle, bottom)                                                            \
+    static uint64_t run_##name(uint64_t *to, const uint64_t *from, int rows)                       \
+    {                                                                                              \
+        return peel_rows(to, from, rows, (const char *[]){top, middle, bottom}, sizeof top);       \
+    }                                                                                              \
+    static const cnn_step name = {{top, middle, bottom}, run_##name}
+
+#include "binary/rules.h"
+
+/* Runs a round on a window, with two more to work in, and returns the one that holds the result.
+ * A whole cycle that deletes nothing ends it early: the rest could only repeat that. */
+CNN_INLINE const uint64_t *peel_window(const uint64_t *from, uint64_t *const work[2], int rows,
+                                       const cnn_tile *tile)
 {
-    int done = 0, idle = 0;
-    for (;;) {
-        CNN_UNROLL(CNN_MAX_RULE_STEPS)
-        for (int step = 0; step < rule->step_count; step++) {
-            if (step < tile->first_step)
-                continue;
-            done++;
-            const int spoilt = done / LANES * LANES;
-            const words deleted = peel_rows(to, from, spoilt, rows - spoilt, rule->steps[step]);
-            idle = cnn_any_bit((cnn_register)(deleted & right_after(done))) ? 0 : idle + 1;
-            if (done == tile->step_count || idle == rule->step_count)
-                return to;
-            uint64_t *const written = to;
-            to = from, from = written;
-        }
+    const cnn_rule *rule = tile->rule;
+    int step = tile->first_step, idle = 0;
+    for (int done = 1; done <= tile->step_count && idle < rule->step_count; done++) {
+        const int spoilt = done / LANES * LANES;
+        uint64_t *to = work[done & 1];
+        const uint64_t deleted =
+            rule->steps[step]->run(to + spoilt, from + spoilt, rows - 2 * spoilt);
+        idle = deleted & right_after(done) ? 0 : idle + 1;
+        step = step + 1 < rule->step_count ? step + 1 : 0;
+        from = to;
     }
+    return from;
 }
 
 /* Fills a window, and returns whether anything in it could be deleted. */
@@ -123,25 +130,15 @@ CNN_INLINE cnn_changes scatter(const cnn_tile *tile, const uint64_t *before, con
     return (cnn_changes){top & own, anywhere & own, bottom & own};
 }
 
-static cnn_changes peel_tile(const cnn_tile *tile, cnn_rule_name rule)
+static cnn_changes peel_tile(const cnn_tile *tile)
 {
     window windows[3];
     uint64_t *const before = windows[0].guarded + GUARD_ROWS;
-    uint64_t *const a = windows[1].guarded + GUARD_ROWS, *const b = windows[2].guarded + GUARD_ROWS;
-    const int rows = (int)cnn_round_up(tile->height + 2 * CNN_HALO, LANES);
-    const uint64_t *after = before;
-    if (gather(before, rows, tile)) {
-        memcpy(a, before, WINDOW_ROWS * sizeof *a);
-        a[-1] = a[rows] = b[-1] = b[rows] = 0;
-        if (rule == CNN_ZHANG)
-            after = peel_window(a, b, rows, tile, &rules[CNN_ZHANG]);
-        else if (rule == CNN_THIN)
-            after = peel_window(a, b, rows, tile, &rules[CNN_THIN]);
-        else if (rule == CNN_PAPER)
-            after = peel_window(a, b, rows, tile, &rules[CNN_PAPER]);
-        else
-            after = peel_window(a, b, rows, tile, &rules[CNN_PAPER_MIRRORED]);
-    }
+    uint64_t *const work[2] = {windows[1].guarded + GUARD_ROWS, windows[2].guarded + GUARD_ROWS};
+    const int rows = (tile->height + 2 * CNN_HALO + LANES - 1) / LANES * LANES;
+    before[-1] = before[rows] = work[0][-1] = work[0][rows] = work[1][-1] = work[1][rows] = 0;
+    const uint64_t *after =
+        gather(before, rows, tile) ? peel_window(before, work, rows, tile) : before;
     return scatter(tile, before + CNN_HALO, after + CNN_HALO);
 }
 
@@ -174,5 +171,5 @@ static void decide_block(uint64_t *to, const uint64_t *from, ptrdiff_t stride,
     memcpy(to, values[diagram->result], sizeof values[0]);
 }
 
-const cnn_binary_kernels CNN_AT_LEVEL(cnn_binary_kernels) = {cnn_pack_row, cnn_unpack_row,
+const cnn_binary_kernels CNN_AT_LEVEL(cnn_binary_kernels) = {rules, cnn_pack_row, cnn_unpack_row,
                                                              peel_tile, decide_block};

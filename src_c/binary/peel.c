@@ -3,7 +3,6 @@
  * sleeps until a pixel of its own or of its halo changes. */
 #include "binary/bitmap.h"
 #include "binary/kernels.h"
-#include "binary/rules.h"
 #include "runtime/frontier.h"
 #include "runtime/parallel.h"
 
@@ -15,13 +14,13 @@
 
 typedef struct {
     const cnn_binary_kernels *kernels;
-    cnn_rule_name rule;
+    const cnn_rule *rule;
     cnn_bitmap from, to;
     cnn_frontier frontier;
     int first_step, step_count;
 } peeling;
 
-const cnn_rule *cnn_get_rule(cnn_rule_name name) { return &rules[name]; }
+const cnn_rule *cnn_list_rules(void) { return cnn_binary_kernels_baseline.rules; }
 
 static void wake_readers(cnn_frontier *frontier, ptrdiff_t row, ptrdiff_t column, uint64_t changed)
 {
@@ -45,6 +44,7 @@ static void peel_tiles(void *argument, ptrdiff_t task, int worker)
     cnn_tile tile = {
         .stride = job->from.stride * (ptrdiff_t)sizeof(uint64_t),
         .height = (int)cnn_min(CNN_TILE_HEIGHT, job->from.height - y),
+        .rule = job->rule,
         .first_step = job->first_step,
         .step_count = job->step_count,
     };
@@ -52,21 +52,22 @@ static void peel_tiles(void *argument, ptrdiff_t task, int worker)
         const ptrdiff_t column = 64 * word + __builtin_ctzll(awake);
         tile.from = (uint8_t *)cnn_bitmap_row(&job->from, y) + column * (CNN_TILE_WIDTH / 8);
         tile.to = (uint8_t *)cnn_bitmap_row(&job->to, y) + column * (CNN_TILE_WIDTH / 8);
-        const cnn_changes changes = job->kernels->peel_tile(&tile, job->rule);
+        const cnn_changes changes = job->kernels->peel_tile(&tile);
         wake_readers(frontier, row - 1, column, changes.top);
         wake_readers(frontier, row, column, changes.anywhere);
         wake_readers(frontier, row + 1, column, changes.bottom);
     }
 }
 
-void cnn_peel(cnn_context *context, const cnn_array *image, const cnn_array *out,
-              cnn_rule_name name, int64_t max_cycles)
+void cnn_peel(cnn_context *context, const cnn_array *image, const cnn_array *out, int rule_index,
+              int64_t max_cycles)
 {
     static const cnn_reach itself = {0, 0}; /* wake_readers knows better than a fixed reach */
-    const int cycle = rules[name].step_count;
+    const cnn_binary_kernels *kernels = CNN_PICK_LEVEL(context, cnn_binary_kernels);
+    const int cycle = kernels->rules[rule_index].step_count;
     peeling job = {
-        .kernels = CNN_PICK_LEVEL(context, cnn_binary_kernels),
-        .rule = name,
+        .kernels = kernels,
+        .rule = &kernels->rules[rule_index],
         .frontier = {.rows = cnn_ceil_div(image->shape[0], CNN_TILE_HEIGHT),
                      .columns = cnn_ceil_div(image->shape[1], CNN_TILE_WIDTH),
                      .reach = &itself,
