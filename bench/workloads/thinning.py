@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 from scipy import ndimage
-from skimage import measure
 from skimage import morphology as skimage_morphology
 
 from bench import images
@@ -20,13 +19,13 @@ def diplib_skeleton(image: Array) -> Array:
     return np.asarray(diplib.EuclideanSkeleton(image))
 
 
-def same_topology(ours: Array, theirs: Array) -> bool:
-    """Different algorithms give different skeletons, but the same objects and holes."""
-    counts = [
-        (ndimage.label(skeleton, np.ones((3, 3)))[1], measure.euler_number(skeleton))
-        for skeleton in (ours, theirs)
-    ]
-    return counts[0] == counts[1]
+def same_topology(ours: Array, theirs: Array, tolerance: float = 0.0) -> bool:
+    """Different algorithms give different skeletons, but as many objects and holes."""
+
+    def counts(skeleton: Array) -> tuple[int, int]:
+        return ndimage.label(skeleton, np.ones((3, 3)))[1], ndimage.label(~np.pad(skeleton, 1))[1]
+
+    return np.allclose(counts(ours), counts(theirs), rtol=tolerance, atol=0)
 
 
 def skeleton_row(method: str, name: str, make: Callable[[int], Array]) -> Workload:
@@ -37,7 +36,8 @@ def skeleton_row(method: str, name: str, make: Callable[[int], Array]) -> Worklo
         partial(morphology.skeletonize, method=method),
         [
             Peer("scikit-image", skimage_morphology.skeletonize, 40, 150, agrees),
-            Peer("DIPlib", diplib_skeleton, 6, 20, same_topology),
+            # DIPlib erases the two outermost pixels, and the objects that lie in them.
+            Peer("DIPlib", diplib_skeleton, 6, 20, partial(same_topology, tolerance=0.05)),
         ],
         memory_limit=1,
     )

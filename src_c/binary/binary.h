@@ -12,7 +12,7 @@
 /* A pixel's neighbourhood is numbered row by row: 0 is north-west, 4 the pixel, 8 south-east. */
 #define CNN_NEIGHBOURS 9
 
-/* Deletes, all at once, the pixels that match one of its pictures. */
+/* Deletes, all at once, the pixels that its drawing picks. */
 typedef struct {
     const char *drawing[3]; /* the pictures side by side, as in rules.h */
 

@@ -5,70 +5,64 @@
 #include "binary/kernels.h"
 #include "runtime/parallel.h"
 
-#define TASK_PIXELS (1 << 16)
 #define PIXEL_NS 0.04 /* to pack or unpack one, measured at AVX2 */
+
+/* A task is a row of tiles, or this many of them if the image is wider. */
+#define TASK_COLUMNS 256
 
 typedef struct {
     const cnn_binary_kernels *kernels;
-    const cnn_bitmap *bitmap, *spare;
+    const cnn_bitmap *bitmap;
     uint8_t *bytes;
-    ptrdiff_t task_rows;
+    bool packing;
 } transfer;
 
-/* Clears rows, each with the margin word before it. */
-static void clear_rows(const cnn_bitmap *bitmap, ptrdiff_t first, ptrdiff_t count)
-{
-    const size_t bytes = (size_t)(count * bitmap->stride) * sizeof(uint64_t);
-    memset(cnn_bitmap_row(bitmap, first) - 1, 0, bytes);
-}
-
+/* Leaves the image's own words for packing or a first pass to write, and clears all the others. */
 static bool allocate(cnn_context *context, cnn_bitmap *bitmap, ptrdiff_t height, ptrdiff_t width)
 {
-    const ptrdiff_t stride = cnn_ceil_div(width, 64) + 2;
-    const ptrdiff_t count = (height + 2 * CNN_MARGIN_ROWS) * stride + CNN_BLOCK_WORDS;
-    uint64_t *words = cnn_alloc(context, count, sizeof *words);
+    /* Strips share the white rows between them. An odd number of cache lines spreads the words of
+     * a row over the cache. */
+    const ptrdiff_t stride = cnn_round_up(height + 1, CNN_ROW_GROUP) + CNN_HALO;
+    const ptrdiff_t columns = cnn_ceil_div(width, CNN_TILE_WIDTH);
+    uint64_t *words = cnn_alloc(context, CNN_HALO + (columns + 2) * stride, sizeof *words);
     if (!words)
         return false;
-    *bitmap = (cnn_bitmap){height, width, stride, words + CNN_MARGIN_ROWS * stride + 1};
-    clear_rows(bitmap, -CNN_MARGIN_ROWS, CNN_MARGIN_ROWS);
-    clear_rows(bitmap, height, CNN_MARGIN_ROWS);
-    memset(words + count - CNN_BLOCK_WORDS, 0, CNN_BLOCK_WORDS * sizeof *words);
+    *bitmap = (cnn_bitmap){height,  width,  cnn_ceil_div(height, CNN_TILE_HEIGHT),
+                           columns, stride, words + CNN_HALO + stride};
+    memset(words, 0, (size_t)(CNN_HALO + stride) * sizeof *words);
+    for (ptrdiff_t column = 0; column <= columns; column++) {
+        const ptrdiff_t first = column < columns ? height : 0;
+        memset(cnn_bitmap_strip(bitmap, column) + first, 0,
+               (size_t)(stride - first) * sizeof *words);
+    }
     return true;
 }
 
-static void pack_rows(void *argument, ptrdiff_t task, int worker)
+static void transfer_tiles(void *argument, ptrdiff_t task, int worker)
 {
     (void)worker;
     const transfer *job = argument;
     const cnn_bitmap *bitmap = job->bitmap;
-    const ptrdiff_t first = task * job->task_rows;
-    const ptrdiff_t count = cnn_min(job->task_rows, bitmap->height - first);
-    clear_rows(bitmap, first, count);
-    clear_rows(job->spare, first, count);
-    for (ptrdiff_t y = first; y < first + count; y++)
-        job->kernels->pack(cnn_bitmap_row(bitmap, y), job->bytes + y * bitmap->width,
-                           bitmap->width);
+    const ptrdiff_t top = task % bitmap->rows * CNN_TILE_HEIGHT;
+    const ptrdiff_t column = task / bitmap->rows * TASK_COLUMNS, x = column * CNN_TILE_WIDTH;
+    const ptrdiff_t width = cnn_min(TASK_COLUMNS * CNN_TILE_WIDTH, bitmap->width - x);
+    for (ptrdiff_t y = top; y < cnn_min(top + CNN_TILE_HEIGHT, bitmap->height); y++) {
+        uint64_t *words = cnn_bitmap_strip(bitmap, column) + y;
+        uint8_t *bytes = job->bytes + y * bitmap->width + x;
+        if (job->packing)
+            job->kernels->pack(words, bitmap->stride, bytes, width);
+        else
+            job->kernels->unpack(bytes, words, bitmap->stride, width);
+    }
 }
 
-static void unpack_rows(void *argument, ptrdiff_t task, int worker)
+static bool run(cnn_context *context, const cnn_bitmap *bitmap, const cnn_array *array,
+                bool packing)
 {
-    (void)worker;
-    const transfer *job = argument;
-    const cnn_bitmap *bitmap = job->bitmap;
-    const ptrdiff_t end = cnn_min((task + 1) * job->task_rows, bitmap->height);
-    for (ptrdiff_t y = task * job->task_rows; y < end; y++)
-        job->kernels->unpack(job->bytes + y * bitmap->width, cnn_bitmap_row(bitmap, y),
-                             bitmap->width);
-}
-
-static bool run(cnn_context *context, cnn_task *task, const cnn_array *array,
-                const cnn_bitmap *bitmap, const cnn_bitmap *spare)
-{
-    transfer job = {CNN_PICK_LEVEL(context, cnn_binary_kernels), bitmap, spare, array->data,
-                    cnn_ceil_div(TASK_PIXELS, bitmap->width)};
+    transfer job = {CNN_PICK_LEVEL(context, cnn_binary_kernels), bitmap, array->data, packing};
     const int threads = cnn_threads_for(context, PIXEL_NS * (double)array->size);
-    return cnn_parallel_for(context, threads, cnn_ceil_div(bitmap->height, job.task_rows), task,
-                            &job);
+    const ptrdiff_t tasks = bitmap->rows * cnn_ceil_div(bitmap->columns, TASK_COLUMNS);
+    return cnn_parallel_for(context, threads, tasks, transfer_tiles, &job);
 }
 
 bool cnn_bitmap_pack(cnn_context *context, const cnn_array *image, cnn_bitmap *bitmap,
@@ -76,10 +70,10 @@ bool cnn_bitmap_pack(cnn_context *context, const cnn_array *image, cnn_bitmap *b
 {
     return allocate(context, bitmap, image->shape[0], image->shape[1]) &&
            allocate(context, spare, image->shape[0], image->shape[1]) &&
-           run(context, pack_rows, image, bitmap, spare);
+           run(context, bitmap, image, true);
 }
 
 void cnn_bitmap_unpack(cnn_context *context, const cnn_bitmap *bitmap, const cnn_array *out)
 {
-    run(context, unpack_rows, out, bitmap, NULL);
+    run(context, bitmap, out, false);
 }

@@ -13,25 +13,86 @@ CNN_INLINE words load(const uint64_t *from)
 
 CNN_INLINE void store(uint64_t *to, words value) { memcpy(to, &value, sizeof value); }
 
-/* Peeling. A tile is copied, with its halo, into a window of one word a row. A vector then holds
- * consecutive rows: west and east are shifts, north and south are loads. */
+/* A vector holds consecutive rows of a strip: west and east are shifts, north and south loads. */
+CNN_INLINE void look_around(words around[CNN_NEIGHBOURS], const uint64_t *rows)
+{
+    for (int row = 0; row < 3; row++) {
+        const words middle = load(rows + row - 1);
+        around[3 * row] = middle << 1;
+        around[3 * row + 1] = middle;
+        around[3 * row + 2] = middle >> 1;
+    }
+}
 
-#define WINDOW_ROWS (CNN_TILE_HEIGHT + 2 * CNN_HALO)
-#define GUARD_ROWS 8 /* before and after a window: read, never trusted, and keeps it aligned */
+CNN_INLINE uint64_t any_lane(words value)
+{
+    uint64_t any = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        any |= value[lane];
+    return any;
+}
+
+/* Packing. */
+
+static void pack(uint64_t *to, ptrdiff_t stride, const uint8_t *bytes, ptrdiff_t width)
+{
+    for (; width >= 64; width -= CNN_TILE_WIDTH, bytes += CNN_TILE_WIDTH, to += stride)
+        *to = cnn_pack_word(bytes) << CNN_HALO & CNN_OWN_BITS;
+    for (; width > 0; width -= CNN_TILE_WIDTH, bytes += CNN_TILE_WIDTH, to += stride)
+        *to = cnn_pack_part(bytes, width) << CNN_HALO & CNN_OWN_BITS;
+}
+
+/* A whole word spills past its strip, and the next strip writes over that. */
+static void unpack(uint8_t *bytes, const uint64_t *from, ptrdiff_t stride, ptrdiff_t width)
+{
+    for (; width >= 64; width -= CNN_TILE_WIDTH, bytes += CNN_TILE_WIDTH, from += stride)
+        cnn_unpack_word(bytes, *from >> CNN_HALO);
+    for (; width > 0; width -= CNN_TILE_WIDTH, bytes += CNN_TILE_WIDTH, from += stride)
+        cnn_unpack_part(bytes, *from >> CNN_HALO, width);
+}
+
+/* A window is a copy of a tile with its halo filled in. */
+
+#define GUARD_ROWS 8 /* before and after a window: read, never trusted, and they keep it aligned   \
+                      */
 
 typedef struct {
-    _Alignas(CNN_ALIGNMENT) uint64_t guarded[WINDOW_ROWS + 2 * GUARD_ROWS];
+    _Alignas(CNN_ALIGNMENT) uint64_t guarded[CNN_TILE_HEIGHT + 2 * (CNN_HALO + GUARD_ROWS)];
 } window;
+
+CNN_INLINE uint64_t *open_window(window *storage, const cnn_tile *tile)
+{
+    uint64_t *rows = storage->guarded + GUARD_ROWS;
+    rows[-1] = rows[tile->height + 2 * CNN_HALO] = 0;
+    return rows;
+}
+
+/* Fills a window, and returns whether a pixel of the tile is black and a pixel in sight white. */
+CNN_INLINE bool gather(uint64_t *restrict rows, const cnn_tile *tile)
+{
+    const uint64_t *from = tile->from - CNN_HALO;
+    words black = {0}, white = {0};
+    for (int y = 0; y < tile->height + 2 * CNN_HALO; y += LANES) {
+        const words west = load(from + y - tile->stride), east = load(from + y + tile->stride);
+        const words row = west >> CNN_TILE_WIDTH | load(from + y) | east << CNN_TILE_WIDTH;
+        store(rows + y, row);
+        black |= row;
+        white |= ~row;
+    }
+    return cnn_any_bit((cnn_register)(black & CNN_OWN_BITS)) && cnn_any_bit((cnn_register)white);
+}
+
+/* Peeling. */
 
 /* The columns of a window that are still right after so many steps. */
 CNN_INLINE uint64_t right_after(int steps) { return UINT64_MAX >> 2 * steps << steps; }
 
-/* The lanes' pixels that match one of the pictures. All loops and tests here fold away. */
-CNN_INLINE words matches(const char *const drawing[3], int length,
+/* The pixels that match a picture with the given centre. All loops and tests here fold away. */
+CNN_INLINE words matches(const char *const drawing[3], int length, char centre,
                          const words around[CNN_NEIGHBOURS])
 {
     words any = {0};
-    CNN_UNROLL(16)
+    CNN_UNROLL(32)
     for (int left = 0; left < length; left += 4) {
         words all = ~(words){0};
         CNN_UNROLL(9)
@@ -42,7 +103,8 @@ CNN_INLINE words matches(const char *const drawing[3], int length,
             if (wanted == 'o')
                 all &= ~around[k];
         }
-        any |= all;
+        if (drawing[1][left + 1] == centre)
+            any |= all;
     }
     return any;
 }
@@ -50,19 +112,15 @@ CNN_INLINE words matches(const char *const drawing[3], int length,
 CNN_INLINE uint64_t peel_rows(uint64_t *restrict to, const uint64_t *restrict from, int rows,
                               const char *const drawing[3], int length)
 {
-    words deleted = {0};
+    words deleted = {0}, around[CNN_NEIGHBOURS];
     for (int y = 0; y < rows; y += LANES) {
-        const words above = load(from + y - 1), row = load(from + y), below = load(from + y + 1);
-        const words around[CNN_NEIGHBOURS] = {above << 1, above,      above >> 1, row << 1,  row,
-                                              row >> 1,   below << 1, below,      below >> 1};
-        const words doomed = row & matches(drawing, length, around);
-        store(to + y, row ^ doomed);
+        look_around(around, from + y);
+        const words doomed = around[4] & matches(drawing, length, 'x', around) &
+                             ~matches(drawing, length, '+', around);
+        store(to + y, around[4] ^ doomed);
         deleted |= doomed;
     }
-    uint64_t columns = 0;
-    for (int lane = 0; lane < LANES; lane++)
-        columns |= deleted[lane];
-    return columns;
+    return any_lane(deleted);
 }
 
 #define STEP(name, top, middle, bottom)                                                            \
@@ -77,11 +135,11 @@ CNN_INLINE uint64_t peel_rows(uint64_t *restrict to, const uint64_t *restrict fr
 /* Runs a round on a window, with two more to work in, and returns the one that holds the result.
  * A whole cycle that deletes nothing ends it early: the rest could only repeat that. */
 CNN_INLINE const uint64_t *peel_window(const uint64_t *from, uint64_t *const work[2], int rows,
-                                       const cnn_tile *tile)
+                                       const cnn_round *round)
 {
-    const cnn_rule *rule = tile->rule;
-    int step = tile->first_step, idle = 0;
-    for (int done = 1; done <= tile->step_count && idle < rule->step_count; done++) {
+    const cnn_rule *rule = round->rule;
+    int step = round->first_step, idle = 0;
+    for (int done = 1; done <= round->step_count && idle < rule->step_count; done++) {
         const int spoilt = done / LANES * LANES;
         uint64_t *to = work[done & 1];
         const uint64_t deleted =
@@ -93,83 +151,58 @@ CNN_INLINE const uint64_t *peel_window(const uint64_t *from, uint64_t *const wor
     return from;
 }
 
-/* Fills a window, and returns whether anything in it could be deleted. */
-CNN_INLINE bool gather(uint64_t *restrict rows, int count, const cnn_tile *tile)
+/* The tile's columns in which two windows differ, over some of its rows. */
+CNN_INLINE uint64_t difference(const uint64_t *a, const uint64_t *b, int first, int count)
 {
-    const ptrdiff_t stride = tile->stride;
-    const uint8_t *corner = tile->from - CNN_HALO * stride - CNN_HALO / 8;
-    uint64_t any = 0, all = UINT64_MAX;
-    for (int y = 0; y < count; y++) {
-        memcpy(rows + y, corner + y * stride, sizeof *rows);
-        any |= rows[y];
-        all &= rows[y];
-    }
-    return (any & right_after(CNN_HALO)) && ~all;
+    words changed = {0};
+    for (int y = CNN_HALO + first; y < CNN_HALO + first + count; y += LANES)
+        changed |= load(a + y) ^ load(b + y);
+    return any_lane(changed) & CNN_OWN_BITS;
 }
 
-CNN_INLINE cnn_changes scatter(const cnn_tile *tile, const uint64_t *before, const uint64_t *after)
+static cnn_changes peel_tile(const cnn_tile *tile, const cnn_round *round)
 {
-    const ptrdiff_t stride = tile->stride;
+    window storage[3];
+    uint64_t *const before = open_window(&storage[0], tile);
+    uint64_t *const work[2] = {open_window(&storage[1], tile), open_window(&storage[2], tile)};
     const int height = tile->height;
-    uint8_t *const to = tile->to;
-    for (int y = 0; y < height; y++)
-        memcpy(to + y * stride, (const uint8_t *)(after + y) + CNN_HALO / 8, CNN_TILE_WIDTH / 8);
-
-    uint64_t top = 0, anywhere = 0, bottom = 0;
-    for (int y = 0; y < height; y++)
-        anywhere |= before[y] ^ after[y];
-    if (height == CNN_TILE_HEIGHT) {
-        for (int y = 0; y < CNN_HALO; y++) {
-            top |= before[y] ^ after[y];
-            bottom |= before[height - 1 - y] ^ after[height - 1 - y];
-        }
-    } else {
-        top = anywhere; /* the last row of tiles, with none below it */
-    }
-    const uint64_t own = right_after(CNN_HALO);
-    return (cnn_changes){top & own, anywhere & own, bottom & own};
-}
-
-static cnn_changes peel_tile(const cnn_tile *tile)
-{
-    window windows[3];
-    uint64_t *const before = windows[0].guarded + GUARD_ROWS;
-    uint64_t *const work[2] = {windows[1].guarded + GUARD_ROWS, windows[2].guarded + GUARD_ROWS};
-    const int rows = (tile->height + 2 * CNN_HALO + LANES - 1) / LANES * LANES;
-    before[-1] = before[rows] = work[0][-1] = work[0][rows] = work[1][-1] = work[1][rows] = 0;
     const uint64_t *after =
-        gather(before, rows, tile) ? peel_window(before, work, rows, tile) : before;
-    return scatter(tile, before + CNN_HALO, after + CNN_HALO);
+        gather(before, tile) ? peel_window(before, work, height + 2 * CNN_HALO, round) : before;
+    for (int y = 0; y < height; y += LANES)
+        store(tile->to + y, load(after + CNN_HALO + y) & CNN_OWN_BITS);
+    return (cnn_changes){difference(before, after, 0, CNN_HALO),
+                         difference(before, after, 0, height),
+                         difference(before, after, height - CNN_HALO, CNN_HALO)};
 }
 
-/* Truth tables. Here a vector holds consecutive words of the bitmap. */
+/* Truth tables. */
 
-#define BLOCK (CNN_BLOCK_WORDS / LANES)
-
-static void decide_block(uint64_t *to, const uint64_t *from, ptrdiff_t stride,
-                         const cnn_diagram *diagram)
+static void decide_tile(const cnn_tile *tile, const cnn_diagram *diagram)
 {
-    words around[CNN_NEIGHBOURS][BLOCK], values[2 + CNN_MAX_NODES][BLOCK];
-    for (int i = 0; i < BLOCK; i++) {
-        values[0][i] = (words){0};
-        values[1][i] = ~(words){0};
-        for (int row = 0; row < 3; row++) {
-            const uint64_t *at = from + (row - 1) * stride + i * LANES;
-            around[3 * row][i] = load(at) << 1 | load(at - 1) >> 63;
-            around[3 * row + 1][i] = load(at);
-            around[3 * row + 2][i] = load(at) >> 1 | load(at + 1) << 63;
-        }
-    }
-    for (int n = 0; n < diagram->node_count; n++) {
-        const cnn_node node = diagram->nodes[n];
+    window storage;
+    uint64_t *const rows = open_window(&storage, tile);
+    gather(rows, tile);
+    enum {
+        BLOCK = CNN_ROW_GROUP / LANES
+    }; /* enough vectors to spread the cost of reading a node */
+    words around[BLOCK][CNN_NEIGHBOURS], values[2 + CNN_MAX_NODES][BLOCK];
+    for (int y = 0; y < tile->height; y += BLOCK * LANES) {
         for (int i = 0; i < BLOCK; i++) {
-            const words black = around[node.neighbour][i];
-            values[2 + n][i] =
-                (black & values[node.if_black][i]) | (~black & values[node.if_white][i]);
+            look_around(around[i], rows + CNN_HALO + y + i * LANES);
+            values[0][i] = (words){0};
+            values[1][i] = ~(words){0};
         }
+        for (int n = 0; n < diagram->node_count; n++) {
+            const cnn_node node = diagram->nodes[n];
+            for (int i = 0; i < BLOCK; i++) {
+                const words black = around[i][node.neighbour];
+                values[2 + n][i] =
+                    (black & values[node.if_black][i]) | (~black & values[node.if_white][i]);
+            }
+        }
+        memcpy(tile->to + y, values[diagram->result], sizeof values[0]);
     }
-    memcpy(to, values[diagram->result], sizeof values[0]);
 }
 
-const cnn_binary_kernels CNN_AT_LEVEL(cnn_binary_kernels) = {rules, cnn_pack_row, cnn_unpack_row,
-                                                             peel_tile, decide_block};
+const cnn_binary_kernels CNN_AT_LEVEL(cnn_binary_kernels) = {rules, pack, unpack, peel_tile,
+                                                             decide_tile};

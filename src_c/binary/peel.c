@@ -1,7 +1,6 @@
 /* Thinning to a fixpoint. Each round takes every awake tile through eight steps in the first-level
  * cache, from one bitmap to the other, so threads meet once a round and not once a step. A tile
  * sleeps until a pixel of its own or of its halo changes. */
-#include "binary/bitmap.h"
 #include "binary/kernels.h"
 #include "runtime/frontier.h"
 #include "runtime/parallel.h"
@@ -14,10 +13,9 @@
 
 typedef struct {
     const cnn_binary_kernels *kernels;
-    const cnn_rule *rule;
     cnn_bitmap from, to;
     cnn_frontier frontier;
-    int first_step, step_count;
+    cnn_round round;
 } peeling;
 
 const cnn_rule *cnn_list_rules(void) { return cnn_binary_kernels_baseline.rules; }
@@ -40,19 +38,10 @@ static void peel_tiles(void *argument, ptrdiff_t task, int worker)
     peeling *job = argument;
     cnn_frontier *frontier = &job->frontier;
     const ptrdiff_t row = task / frontier->words, word = task % frontier->words;
-    const ptrdiff_t y = row * CNN_TILE_HEIGHT;
-    cnn_tile tile = {
-        .stride = job->from.stride * (ptrdiff_t)sizeof(uint64_t),
-        .height = (int)cnn_min(CNN_TILE_HEIGHT, job->from.height - y),
-        .rule = job->rule,
-        .first_step = job->first_step,
-        .step_count = job->step_count,
-    };
     for (uint64_t awake = cnn_frontier_awake_row(frontier, row)[word]; awake; awake &= awake - 1) {
         const ptrdiff_t column = 64 * word + __builtin_ctzll(awake);
-        tile.from = (uint8_t *)cnn_bitmap_row(&job->from, y) + column * (CNN_TILE_WIDTH / 8);
-        tile.to = (uint8_t *)cnn_bitmap_row(&job->to, y) + column * (CNN_TILE_WIDTH / 8);
-        const cnn_changes changes = job->kernels->peel_tile(&tile);
+        const cnn_tile tile = cnn_bitmap_tile(&job->from, &job->to, row, column);
+        const cnn_changes changes = job->kernels->peel_tile(&tile, &job->round);
         wake_readers(frontier, row - 1, column, changes.top);
         wake_readers(frontier, row, column, changes.anywhere);
         wake_readers(frontier, row + 1, column, changes.bottom);
@@ -67,7 +56,7 @@ void cnn_peel(cnn_context *context, const cnn_array *image, const cnn_array *out
     const int cycle = kernels->rules[rule_index].step_count;
     peeling job = {
         .kernels = kernels,
-        .rule = &kernels->rules[rule_index],
+        .round.rule = &kernels->rules[rule_index],
         .frontier = {.rows = cnn_ceil_div(image->shape[0], CNN_TILE_HEIGHT),
                      .columns = cnn_ceil_div(image->shape[1], CNN_TILE_WIDTH),
                      .reach = &itself,
@@ -80,11 +69,11 @@ void cnn_peel(cnn_context *context, const cnn_array *image, const cnn_array *out
         return;
 
     for (int64_t steps = 0; steps < max_cycles * cycle && frontier->awake_count;) {
-        job.first_step = (int)(steps % cycle);
-        job.step_count = (int)cnn_min(CNN_HALO, max_cycles * cycle - steps);
+        job.round.first_step = (int)(steps % cycle);
+        job.round.step_count = (int)cnn_min(CNN_HALO, max_cycles * cycle - steps);
         const int threads = cnn_threads_for(context, TILE_NS * (double)frontier->awake_count);
         cnn_parallel_for(context, threads, frontier->rows * frontier->words, peel_tiles, &job);
-        steps += job.step_count;
+        steps += job.round.step_count;
         if (!cnn_report(context, steps / cycle, 0))
             return;
         cnn_frontier_advance(frontier);

@@ -1,4 +1,5 @@
-/* The thinning rules, drawn. A step deletes the pixel x where any of its pictures matches:
+/* The thinning rules, drawn as rows of 3x3 pictures. A step deletes a pixel when a picture with x
+ * at its centre matches and none with + does. Around the centre:
  *
  *     #  black      o  white      .  either
  *
@@ -10,25 +11,26 @@
 /* clang-format off */
 
 /* scikit-image's skeletonize: Zhang and Suen's two steps with the 31 exceptions that
- * docs/skeletons.md lists. Here and for thin, no set of pictures covers a step with fewer # and o. */
+ * docs/skeletons.md lists. Each # or o costs an instruction, so here and for thin the pictures are
+ * the shortest set that a search found. Tests hold them equal to the published conditions. */
 STEP(zhang_south_east,
-     ".#. .## .#. .oo ### ooo ### oo# ##. #.o o.# #.o ##. oo. ooo",
-     "#xo ox. ox# #xo .x# .xo #x. ox# #xo #xo ox# #xo ox. ox# ox#",
-     ".oo ooo ooo o#o oo. ### .oo .## #.o #.o oo. ##. ooo ### o#o");
+     ".## ##. oo. .oo o.. .#. o.# o.o ..o ..# ... .#. o.. .#. .o. oo.",
+     ".x. .xo .x. #xo #x. ox# .x. .x# .+. .+o .+. .+. #+# o+. .+o .+.",
+     ".o. ... ..# ... .o. ... .o. .#. o.# ..# #o# o#. ... #.. oo. #.o");
 STEP(zhang_north_west,
-     ".## .oo .oo oo. ooo ooo o.# ### ooo oo. o#o ### o.. ##. o#o",
-     "ox# #xo #x. .x# ox# #xo ox# #xo ox. ox# ox# ox. ox# #xo #xo",
-     "o.# #.o ### ### .#. .#. .## .oo ##. ##. oo. ooo oo# #oo ooo");
+     ".o. .#. .o. ... .o. ..# ... ... #o. ... #.o o.. #.# o#. o.# .o#",
+     ".x. .x. ox. #x. .xo .x# .+o .+# o+. #+# .+. o+o .+# #+. .+. .+o",
+     "..# oo. .#. #o. .#. ..# .o# #o. ... o.. o.. o.. #.. #.. o.o ...");
 
 /* scikit-image's thin: Guo and Hall's two steps. */
 STEP(guo_hall_north_east,
-     ".#. ..o .oo ooo ooo ### #.o",
-     "#xo #xo #x. .x# .x. .xo #xo",
-     "..o .#. .## .## ### ooo #.o");
+     ".#. ..o .o. .o. #.o ### ... ..# #..",
+     "#xo #xo .x# .x. #xo .xo .+. .+. o+.",
+     "... .#. ..# #.# #.. o.. .o# ..# .#.");
 STEP(guo_hall_south_west,
-     ".#. ##. ### o.. o.# ##. ooo",
-     "ox# .x# .x. ox# ox# #x. ox.",
-     "o.. oo. ooo .#. o.# ooo ###");
+     "... .#. #.. #.# ..# ..o #o. #.. .#.",
+     "ox# ox# #x. .x. ox# ox. .+. .+. .+o",
+     ".#. o.. .o. .o. o.# ### ... #.. ..#");
 
 /* Templates (1) to (8) of Venetianer et al., by the side that they attack. */
 STEP(north_west, "oo.",

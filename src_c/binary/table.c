@@ -3,12 +3,11 @@
  * need a few dozen nodes at most. */
 #include <string.h>
 
-#include "binary/bitmap.h"
 #include "binary/kernels.h"
 #include "runtime/parallel.h"
 
-#define TASK_BLOCKS 64
-#define NODE_NS 5 /* for a block, measured at AVX2 */
+#define TASK_TILES 32
+#define NODE_NS 10 /* for a tile, measured at AVX2 */
 
 /* Returns the value that stands for the entries of a table over neighbours 0 to `last`. */
 static uint8_t reduce(cnn_diagram *diagram, const uint8_t *entries, int last)
@@ -27,46 +26,53 @@ static uint8_t reduce(cnn_diagram *diagram, const uint8_t *entries, int last)
     return (uint8_t)(index + 2);
 }
 
-static uint64_t pixel_at(const uint64_t *row, ptrdiff_t x) { return row[x / 64] >> x % 64 & 1; }
+/* The word and the bit of a pixel, from the ring around the image inward. */
+static uint64_t *word_of(const cnn_bitmap *bitmap, ptrdiff_t y, ptrdiff_t x)
+{
+    return cnn_bitmap_strip(bitmap, (x + CNN_TILE_WIDTH) / CNN_TILE_WIDTH - 1) + y;
+}
+
+static int bit_of(ptrdiff_t x) { return (int)((x + CNN_TILE_WIDTH) % CNN_TILE_WIDTH) + CNN_HALO; }
+
+/* Blackens a white column, everywhere or where another is black. */
+static void fill_column(const cnn_bitmap *bitmap, ptrdiff_t x, ptrdiff_t like, bool black)
+{
+    uint64_t *to = word_of(bitmap, 0, x);
+    const uint64_t *from = word_of(bitmap, 0, like);
+    for (ptrdiff_t y = 0; y < bitmap->height; y++)
+        to[y] |= ((from[y] >> bit_of(like) & 1) | black) << bit_of(x);
+}
 
 /* Sets the ring of pixels around the image, which starts white. */
 static void surround(const cnn_bitmap *bitmap, cnn_outside outside)
 {
     const ptrdiff_t height = bitmap->height, width = bitmap->width;
     const bool black = outside == CNN_BLACK, wrapped = outside == CNN_WRAPPED;
-    for (ptrdiff_t y = 0; y < height; y++) {
-        uint64_t *row = cnn_bitmap_row(bitmap, y);
-        const uint64_t first = black | pixel_at(row, 0), last = black | pixel_at(row, width - 1);
-        row[-1] = (wrapped ? last : first) << 63;
-        row[width / 64] |= (wrapped ? first : last) << width % 64;
-    }
-    const size_t bytes = (size_t)bitmap->stride * sizeof(uint64_t);
-    uint64_t *top = cnn_bitmap_row(bitmap, 0) - 1, *bottom = cnn_bitmap_row(bitmap, height - 1) - 1;
-    if (black) {
-        memset(top - bitmap->stride, 0xff, bytes);
-        memset(bottom + bitmap->stride, 0xff, bytes);
-    } else {
-        memcpy(top - bitmap->stride, wrapped ? bottom : top, bytes);
-        memcpy(bottom + bitmap->stride, wrapped ? top : bottom, bytes);
+    fill_column(bitmap, -1, wrapped ? width - 1 : 0, black);
+    fill_column(bitmap, width, wrapped ? 0 : width - 1, black);
+    for (ptrdiff_t column = -1; column <= bitmap->columns; column++) {
+        uint64_t *strip = cnn_bitmap_strip(bitmap, column);
+        strip[-1] = black ? CNN_OWN_BITS : strip[wrapped ? height - 1 : 0];
+        strip[height] = black ? CNN_OWN_BITS : strip[wrapped ? 0 : height - 1];
     }
 }
 
-/* Blocks run straight through the rows, margins and all, so a narrow image fills them too. */
 typedef struct {
     const cnn_binary_kernels *kernels;
     cnn_diagram diagram;
     cnn_bitmap from, to;
-    ptrdiff_t blocks;
 } decision;
 
-static void decide_blocks(void *argument, ptrdiff_t task, int worker)
+static void decide_tiles(void *argument, ptrdiff_t task, int worker)
 {
     (void)worker;
     const decision *job = argument;
-    const ptrdiff_t end = cnn_min((task + 1) * TASK_BLOCKS, job->blocks) * CNN_BLOCK_WORDS;
-    for (ptrdiff_t i = task * TASK_BLOCKS * CNN_BLOCK_WORDS; i < end; i += CNN_BLOCK_WORDS)
-        job->kernels->decide_block(job->to.origin + i, job->from.origin + i, job->from.stride,
-                                   &job->diagram);
+    const ptrdiff_t columns = job->from.columns;
+    const ptrdiff_t end = cnn_min((task + 1) * TASK_TILES, job->from.rows * columns);
+    for (ptrdiff_t i = task * TASK_TILES; i < end; i++) {
+        const cnn_tile tile = cnn_bitmap_tile(&job->from, &job->to, i / columns, i % columns);
+        job->kernels->decide_tile(&tile, &job->diagram);
+    }
 }
 
 void cnn_apply_table(cnn_context *context, const cnn_array *image, const cnn_array *out,
@@ -78,9 +84,9 @@ void cnn_apply_table(cnn_context *context, const cnn_array *image, const cnn_arr
     if (outside != CNN_WHITE)
         surround(&job.from, outside);
     job.diagram.result = reduce(&job.diagram, table, CNN_NEIGHBOURS - 1);
-    job.blocks = cnn_ceil_div(job.from.height * job.from.stride, CNN_BLOCK_WORDS);
-    const double work_ns = NODE_NS * (double)job.blocks * (job.diagram.node_count + CNN_NEIGHBOURS);
+    const ptrdiff_t tiles = job.from.rows * job.from.columns;
+    const double work_ns = NODE_NS * (double)tiles * (job.diagram.node_count + CNN_NEIGHBOURS);
     if (cnn_parallel_for(context, cnn_threads_for(context, work_ns),
-                         cnn_ceil_div(job.blocks, TASK_BLOCKS), decide_blocks, &job))
+                         cnn_ceil_div(tiles, TASK_TILES), decide_tiles, &job))
         cnn_bitmap_unpack(context, &job.to, out);
 }

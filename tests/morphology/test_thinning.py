@@ -51,11 +51,11 @@ def test_thin_reads_its_limit_as_scikit_image_does(limit):
 @every_rule
 def test_the_drawings_are_the_rule(rule):
     for drawing, table in zip(RULES[rule], thinning.TABLES[rule], strict=True):
-        drawn = np.zeros(256, bool)
+        drawn = {centre: np.zeros(256, bool) for centre in "x+"}
         for picture in zip(*map(str.split, drawing), strict=True):
             signs = np.array([[(c == "o") - (c == "#") for c in row] for row in picture])
-            drawn |= thinning.paper_step(signs)
-        assert_same(drawn, table)
+            drawn[picture[1][1]] |= thinning.paper_step(signs)
+        assert_same(drawn["x"] & ~drawn["+"], table)
 
 
 def test_the_patterns_are_the_papers_templates():
