@@ -1,0 +1,15 @@
+"""A simulator of cellular neural networks, its template library, and the CNN Universal Machine."""
+
+from cnncore.cnn._cells import from_cells, to_cells
+from cnncore.cnn._functions import PiecewiseLinear, Step
+from cnncore.cnn._template import Template
+from cnncore.cnn._terms import Term
+
+__all__ = [
+    "PiecewiseLinear",
+    "Step",
+    "Template",
+    "Term",
+    "from_cells",
+    "to_cells",
+]

@@ -1,0 +1,117 @@
+"""Between images and cell values, in which -1 is white and +1 is black, the object."""
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from cnncore._inputs import Array, as_image, as_real, new_array, pieces, reject_nan
+
+
+def to_cells(image: ArrayLike, *, dtype: DTypeLike = np.float32) -> Array:
+    """Return an image as cell values.
+
+    Parameters
+    ----------
+    image : array_like
+        For bool and unsigned integers, 0 becomes -1, and True or the dtype's maximum becomes +1.
+        Floats and signed integers are cell values already.
+    dtype : float32 or float64, optional
+        The dtype of the result.
+
+    Returns
+    -------
+    ndarray
+        A new array.
+
+    Examples
+    --------
+    >>> to_cells(np.array([0, 51, 255], np.uint8))
+    array([-1. , -0.6,  1. ], dtype=float32)
+    """
+    return as_cells(image, "image", as_cell_dtype(dtype), ndim=None, copy=True)
+
+
+def from_cells(cells: ArrayLike, dtype: DTypeLike) -> Array:
+    """Return cell values as an image: the inverse of `to_cells`.
+
+    Parameters
+    ----------
+    cells : array_like
+        Cell values.
+    dtype : dtype
+        A bool is True where the cell is positive. Unsigned integers spread -1 to +1 over their
+        range. Signed integers and floats keep the values. Integers are rounded and saturate.
+
+    Returns
+    -------
+    ndarray
+        A new array.
+
+    Examples
+    --------
+    >>> from_cells([-1, -0.6, 2.5], np.uint8)
+    array([  0,  51, 255], dtype=uint8)
+    """
+    source = as_real(cells, "cells")
+    target = as_real(np.empty(0, dtype), "the result").dtype
+    reject_nan(source, "cells")
+    result = new_array(source.shape, target)
+    for index in pieces(source.shape):
+        piece = source[index]
+        if target.kind == "b":
+            result[index] = piece > 0
+        elif target.kind == "f":
+            result[index] = piece
+        elif target.kind == "u":
+            half = np.iinfo(target).max / 2
+            result[index] = rounded((np.clip(piece.astype(np.float64), -1, 1) + 1) * half, target)
+        else:
+            result[index] = rounded(piece.astype(np.float64), target)
+    return result
+
+
+def rounded(values: Array, dtype: np.dtype[np.integer]) -> Array:
+    """Return the nearest integers that `dtype` holds."""
+    limits = np.iinfo(dtype)
+    # The largest 64-bit integers are not floats, so the top of the range is set apart.
+    top = values >= float(limits.max)
+    inside = np.rint(np.where(top, 0, np.maximum(values, limits.min))).astype(dtype)
+    return np.where(top, dtype.type(limits.max), inside)
+
+
+def as_cell_dtype(dtype: DTypeLike) -> np.dtype[np.floating]:
+    for allowed in (np.float32, np.float64):
+        if np.dtype(dtype) == allowed:
+            return np.dtype(allowed)
+    raise ValueError(f"dtype must be float32 or float64, not {np.dtype(dtype)}")
+
+
+def as_cells(
+    image: ArrayLike,
+    name: str,
+    dtype: np.dtype[np.floating],
+    ndim: tuple[int, ...] | None = (1, 2),
+    *,
+    copy: bool = False,
+) -> Array:
+    """Return finite cell values for the core. Without `copy` they may be the caller's own array."""
+    source = as_real(image, name, ndim)
+    if source.dtype.kind in "bu":
+        return _spread(source, dtype)
+    reject_nan(source, name, infinity_too=True)
+    try:
+        with np.errstate(over="raise"):
+            cells = as_image(source, name, dtype=dtype)
+    except FloatingPointError:
+        raise ValueError(f"{name} has values too large for {dtype}; use float64") from None
+    return cells.copy() if copy and cells is source else cells
+
+
+def _spread(image: Array, dtype: np.dtype[np.floating]) -> Array:
+    half = dtype.type((1 if image.dtype.kind == "b" else np.iinfo(image.dtype).max) / 2)
+    cells = new_array(image.shape, dtype)
+    for index in pieces(image.shape):
+        piece = cells[index]
+        piece[...] = image[index]
+        piece -= half
+        piece /= half
+    return cells

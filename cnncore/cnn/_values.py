@@ -1,0 +1,94 @@
+"""The numbers and matrices that templates are made of, checked and made immutable."""
+
+import math
+import numbers
+from dataclasses import fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore._inputs import Array, as_real, reject_nan
+
+
+def as_number(value: Any, name: str) -> float:
+    """Return `value` as a finite float."""
+    if isinstance(value, (np.ndarray, np.generic)) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be finite, not {number}")
+    return number
+
+
+def as_positive(value: Any, name: str, *, or_zero: bool = False) -> float:
+    number = as_number(value, name)
+    if number < 0 or (number == 0 and not or_zero):
+        raise ValueError(f"{name} must be positive{' or zero' * or_zero}, not {value!r}")
+    return number
+
+
+def as_floats(values: ArrayLike, name: str, ndim: tuple[int, ...]) -> Array:
+    """Return `values` as finite float64, without negative zeros."""
+    array = as_real(values, name, ndim)
+    reject_nan(array, name, infinity_too=True)
+    return np.asarray(array.astype(np.float64) + 0.0)
+
+
+def as_matrix(values: ArrayLike, name: str) -> Array:
+    """Return weights as a 2-D array with a centre. A number is that centre, and a list its row."""
+    matrix = np.atleast_2d(as_floats(values, name, (0, 1, 2)))
+    if not all(side % 2 for side in matrix.shape):
+        raise ValueError(f"{name} needs odd sides, to have a centre, but has shape {matrix.shape}")
+    return matrix
+
+
+def squared(matrix: Array, side: int) -> Array:
+    """Return `matrix` in the middle of a square of zeros that can never be written."""
+    square = np.zeros((side, side))
+    top, left = ((side - length) // 2 for length in matrix.shape)
+    square[top : side - top, left : side - left] = matrix
+    return np.frombuffer(square.tobytes()).reshape(side, side)
+
+
+class Value:
+    """Equality, hashing, copying and printing for frozen dataclasses that hold matrices."""
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some of the constructor's arguments changed."""
+        return type(self)(**self._arguments() | changes)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def _assign(self, **values: Any) -> None:
+        self.__dict__.update(values)
+
+    def _key(self) -> tuple[Any, ...]:
+        values = self._arguments().values()
+        return tuple(v.tobytes() if isinstance(v, np.ndarray) else v for v in values)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _construct, (type(self), self._arguments())
+
+    def __repr__(self) -> str:
+        arguments = (
+            f"{name}={value.tolist() if isinstance(value, np.ndarray) else value!r}"
+            for name, value in self._arguments().items()
+        )
+        return f"{type(self).__name__}({', '.join(arguments)})"
+
+
+def _construct(kind: type[Value], arguments: dict[str, Any]) -> Value:
+    return kind(**arguments)
