@@ -1,0 +1,6 @@
+from cnncore._inputs import Array, BoolArray
+
+METRICS: dict[str, int]
+
+def ultimate_erosion(image: BoolArray, metric: str, result: BoolArray) -> None: ...
+def object_centers(image: BoolArray, depths: Array | None) -> Array: ...

@@ -1,0 +1,99 @@
+"""Ultimate erosion, and the centres of objects."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cnncore import _inputs
+from cnncore._inputs import BoolArray
+from cnncore._native import ultimate as _native
+
+__all__ = ["object_centers", "ultimate_erosion"]
+
+_METHODS = ("distance",)
+
+
+def ultimate_erosion(
+    image: ArrayLike,
+    *,
+    method: Literal["distance", "cnn"] = "distance",
+    metric: Literal["euclidean", "taxicab", "chessboard"] = "euclidean",
+) -> BoolArray:
+    """Erode each part of an object until just before it would vanish.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D mask or a 1-D chain. Non-zero is foreground, and outside is background.
+    method : {"distance", "cnn"}
+        "distance" gives the regional maxima (8-connected) of the exact distance to the background.
+    metric : {"euclidean", "taxicab", "chessboard"}
+        The distance that method "distance" uses.
+
+    Returns
+    -------
+    ndarray of bool
+        The residues. Two overlapping disks leave one each.
+
+    Examples
+    --------
+    >>> ultimate_erosion([1, 1, 1, 0, 1, 1, 1, 1]).astype(int)
+    array([0, 1, 0, 0, 0, 1, 1, 0])
+    >>> ultimate_erosion(np.ones((3, 5))).astype(int)
+    array([[0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0],
+           [0, 0, 0, 0, 0]])
+    """
+    mask = _inputs.as_mask(image, ndim=[1, 2])
+    _inputs.choice(method, "method", _METHODS)
+    _inputs.choice(metric, "metric", _native.METRICS)
+    if mask.size == 0:
+        return np.zeros(mask.shape, bool)
+    if mask.ndim == 1:
+        return _middles_of_runs(mask)
+    result = _inputs.new_array(mask.shape, bool)
+    _native.ultimate_erosion(mask, metric, result)
+    return result
+
+
+def object_centers(
+    image: ArrayLike, *, method: Literal["distance", "cnn"] = "distance"
+) -> NDArray[np.float64]:
+    """Return exactly one point for each 8-connected object.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D mask. Non-zero is foreground, and outside is background.
+    method : {"distance", "cnn"}
+        "distance" takes the mean of the object's pixels that are farthest from the background.
+
+    Returns
+    -------
+    ndarray of float64, shape (n, 2)
+        Rows and columns, in raster order of the objects' first pixels. Being a mean, the point of
+        a ring or a symmetric dumbbell can lie off the object.
+
+    Examples
+    --------
+    >>> object_centers([[1, 1, 1, 0, 0],
+    ...                 [1, 1, 1, 0, 1],
+    ...                 [1, 1, 1, 0, 1]])
+    array([[1. , 1. ],
+           [1.5, 4. ]])
+    """
+    mask = _inputs.as_mask(image, ndim=[2])
+    _inputs.choice(method, "method", _METHODS)
+    if mask.size == 0:
+        return np.zeros((0, 2))
+    return _native.object_centers(mask, None)
+
+
+def _middles_of_runs(chain: BoolArray) -> BoolArray:
+    """Return the maxima of the distance along a chain, which are the same in every metric."""
+    edges = np.flatnonzero(np.diff(_inputs.clean_bool(chain), prepend=False, append=False))
+    twice_middle = edges[::2] + edges[1::2] - 1
+    middles = np.zeros(chain.shape, bool)
+    middles[twice_middle // 2] = middles[(twice_middle + 1) // 2] = True
+    return middles

@@ -1,0 +1,57 @@
+/* The priority flood. The highest pixel in the queue has its final value, since nothing lower can
+ * raise it, and so has each neighbour that it raises: no pixel rises twice. */
+
+/* An unsigned integer in the same order as the values. */
+CNN_INLINE uint64_t TYPED(level)(pixel value)
+{
+    const upixel sign = (upixel)((upixel)PIXEL_IS_SIGNED << (PIXEL_BITS - 1));
+    upixel bits;
+    memcpy(&bits, &value, sizeof bits);
+    return (upixel)(PIXEL_IS_FLOAT && bits & sign ? ~bits : bits ^ sign);
+}
+
+CNN_INLINE void TYPED(raise)(const cnn_canvas *canvas, cnn_queue *queue, ptrdiff_t at, pixel value)
+{
+    pixel *marker = canvas->marker;
+    if (value > marker[at]) {
+        marker[at] = value;
+        cnn_queue_push(queue, (cnn_queued){TYPED(level)(value), at});
+    }
+}
+
+/* Gives each stale chunk one move, and queues the pixels that rise. */
+static void TYPED(start_flood)(const cnn_canvas *canvas, cnn_queue *queue)
+{
+    for (ptrdiff_t word = 0; word < canvas->words; word++) {
+        if (canvas->stale[word] && !cnn_poll(queue->context))
+            return;
+        for (uint64_t due = canvas->stale[word]; due; due &= due - 1) {
+            const ptrdiff_t at = (word * 64 + __builtin_ctzll(due)) * LANES;
+            pixel values[LANES];
+            vec_store(values, TYPED(raised)(canvas, at, canvas->offset_count));
+            for (ptrdiff_t lane = 0; lane < LANES; lane++)
+                TYPED(raise)(canvas, queue, at + lane, values[lane]);
+        }
+    }
+}
+
+static void TYPED(flood)(cnn_context *context, const cnn_canvas *canvas)
+{
+    const pixel *marker = canvas->marker, *limit = canvas->limit;
+    cnn_queue queue = {.context = context, .level = UINT64_MAX};
+    TYPED(start_flood)(canvas, &queue);
+
+    cnn_queued item;
+    for (ptrdiff_t moves = 0; cnn_queue_pop(&queue, &item); moves += canvas->offset_count) {
+        if (moves > FLOOD_MOVES_PER_POLL) {
+            if (!cnn_poll(context))
+                return;
+            moves = 0;
+        }
+        const pixel value = marker[item.place];
+        for (ptrdiff_t i = 0; i < canvas->offset_count; i++) {
+            const ptrdiff_t to = item.place + canvas->offsets[i];
+            TYPED(raise)(canvas, &queue, to, value < limit[to] ? value : limit[to]);
+        }
+    }
+}

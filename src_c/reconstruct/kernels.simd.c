@@ -1,0 +1,96 @@
+#include "reconstruct/canvas.h"
+#include "reconstruct/queue.h"
+#include "runtime/simd.h"
+
+#define FLOOD_MOVES_PER_POLL (1 << 16)
+
+typedef uint64_t lane_words __attribute__((vector_size(CNN_VECTOR_BYTES)));
+enum { WORDS = CNN_VECTOR_BYTES / 8 };
+
+/* The register that starts `words` into the pair of `low` and `high`. */
+CNN_INLINE lane_words slide_words(lane_words low, lane_words high, int words)
+{
+    lane_words result = low;
+    CNN_UNROLL(8)
+    for (int i = 0; i < WORDS; i++)
+        result[i] = (i + words < WORDS ? low : high)[(i + words) % WORDS];
+    return result;
+}
+
+/* The same in bytes. With a constant count, each is a few shuffles and shifts. */
+CNN_INLINE lane_words slide(lane_words low, lane_words high, int bytes)
+{
+#if CNN_VECTOR_BYTES == 32
+    const __m256i middle = _mm256_permute2x128_si256((__m256i)low, (__m256i)high, 0x21);
+    switch (bytes) {
+    case 1:
+        return (lane_words)_mm256_alignr_epi8(middle, (__m256i)low, 1);
+    case 2:
+        return (lane_words)_mm256_alignr_epi8(middle, (__m256i)low, 2);
+    case 4:
+        return (lane_words)_mm256_alignr_epi8(middle, (__m256i)low, 4);
+    case 8:
+        return (lane_words)_mm256_alignr_epi8(middle, (__m256i)low, 8);
+    case 16:
+        return (lane_words)middle;
+    case 24:
+        return (lane_words)_mm256_alignr_epi8((__m256i)high, middle, 8);
+    case 28:
+        return (lane_words)_mm256_alignr_epi8((__m256i)high, middle, 12);
+    case 30:
+        return (lane_words)_mm256_alignr_epi8((__m256i)high, middle, 14);
+    case 31:
+        return (lane_words)_mm256_alignr_epi8((__m256i)high, middle, 15);
+    }
+#endif
+    const lane_words whole = slide_words(low, high, bytes / 8);
+    const int bits = bytes % 8 * 8;
+    return bits ? whole >> bits | slide_words(low, high, bytes / 8 + 1) << (64 - bits) : whole;
+}
+
+CNN_INLINE void mark_readers(const cnn_canvas *canvas, ptrdiff_t chunk)
+{
+    for (ptrdiff_t i = 0; i < canvas->reader_count; i++) {
+        const ptrdiff_t reader = chunk + canvas->readers[i]; /* negative in the first margin */
+        canvas->stale[reader >> 6] |= UINT64_C(1) << (reader & 63);
+    }
+}
+
+#define CNN_TEMPLATE "reconstruct/kernels.tmpl.h"
+#include "runtime/each_dtype.h"
+
+/* Filling holes reconstructs the background from the padding, which stands for the outside. */
+
+static bool load_background(const cnn_canvas *canvas, ptrdiff_t at, const void *no_seed,
+                            const void *image, ptrdiff_t count)
+{
+    (void)no_seed;
+    uint8_t *background = (uint8_t *)canvas->limit + at;
+    memset((uint8_t *)canvas->marker + at, 0, (size_t)count);
+    for (ptrdiff_t i = 0; i < count; i++)
+        background[i] = !((const uint8_t *)image)[i];
+    return true;
+}
+
+static void pad_outside(const cnn_canvas *canvas, ptrdiff_t at, ptrdiff_t count)
+{
+    pad_with_u8(canvas, at, count, 1);
+}
+
+static void store_unreached(const cnn_canvas *canvas, ptrdiff_t at, void *result,
+                            cnn_dtype always_bool, ptrdiff_t count)
+{
+    (void)always_bool;
+    const uint8_t *reached = (const uint8_t *)canvas->marker + at;
+    for (ptrdiff_t i = 0; i < count; i++)
+        ((uint8_t *)result)[i] = !reached[i];
+}
+
+static const cnn_canvas_kernels hole_kernels = {
+    CNN_VECTOR_BYTES, load_background, pad_outside, store_unreached, sweep_u8, flood_u8,
+};
+
+const cnn_reconstruct_kernels CNN_AT_LEVEL(cnn_reconstruct_kernels) = {
+    .of_dtype = {CNN_EACH_DTYPE(&kernels)},
+    .holes = &hole_kernels,
+};

@@ -1,0 +1,148 @@
+/* The regional maxima of the distance.
+ *
+ * A peak is a pixel with no higher neighbour. Adjacent peaks are level, and together they are a
+ * regional maximum unless one of them is a ledge: level with a neighbour that is no peak. Peaks and
+ * ledges are found as the rows of distances stream by; then the peaks joined to a ledge are erased.
+ */
+#include "runtime/parallel.h"
+#include "ultimate/distance.h"
+
+#include <string.h>
+
+/* What a pixel of the result holds meanwhile. TRAIL + d is a peak that was entered by step d. */
+enum { PEAK = 1, LEDGE, TRAIL };
+
+#define STEPS_PER_POLL (1 << 16)
+#define SCAN_PIXELS (1 << 22)
+
+/* The rows in hand: distances down to row y and peaks down to row y - 1, each between zeros. */
+enum { DISTANCE_ROWS = 4, PEAK_ROWS = 3, MARGIN = 16 };
+
+typedef struct {
+    cnn_distances distances;
+    uint8_t *result;
+    ptrdiff_t stride;
+    uint32_t *distance_rings;
+    uint8_t *peak_rings;
+} peak_search;
+
+static uint32_t *distance_row(const peak_search *job, int worker, ptrdiff_t y)
+{
+    const ptrdiff_t slot = worker * DISTANCE_ROWS + (y + DISTANCE_ROWS) % DISTANCE_ROWS;
+    return job->distance_rings + slot * job->stride + MARGIN;
+}
+
+static uint8_t *peak_row(const peak_search *job, int worker, ptrdiff_t y)
+{
+    const ptrdiff_t slot = worker * PEAK_ROWS + (y + PEAK_ROWS) % PEAK_ROWS;
+    return job->peak_rings + slot * job->stride + MARGIN;
+}
+
+static bool is_ledge(const uint32_t *const distances[3], const uint8_t *const peaks[3], ptrdiff_t x)
+{
+    bool ledge = false;
+    for (int row = 0; row < 3; row++)
+        for (ptrdiff_t column = x - 1; column <= x + 1; column++)
+            ledge |= (distances[row][column] == distances[1][x]) & !peaks[row][column];
+    return ledge;
+}
+
+static void write_row(const peak_search *job, int worker, ptrdiff_t y)
+{
+    const uint32_t *distances[3];
+    const uint8_t *peaks[3];
+    for (int i = 0; i < 3; i++) {
+        distances[i] = distance_row(job, worker, y - 1 + i);
+        peaks[i] = peak_row(job, worker, y - 1 + i);
+    }
+    const ptrdiff_t width = job->distances.mask.width;
+    uint8_t *out = memcpy(job->result + y * width, peaks[1], (size_t)width);
+    for (ptrdiff_t first = 0; first < width; first += 8) {
+        uint64_t eight;
+        memcpy(&eight, peaks[1] + first, sizeof eight);
+        for (; eight; eight &= eight - 1) {
+            const ptrdiff_t x = first + __builtin_ctzll(eight) / 8;
+            out[x] = is_ledge(distances, peaks, x) ? LEDGE : PEAK;
+        }
+    }
+}
+
+static void search_band(void *data, ptrdiff_t band, int worker)
+{
+    const peak_search *job = data;
+    const cnn_distances *distances = &job->distances;
+    const ptrdiff_t first = band * CNN_BAND_ROWS;
+    const ptrdiff_t end = cnn_min(first + CNN_BAND_ROWS, distances->mask.height);
+    cnn_distances_seek(distances, worker, band);
+    for (ptrdiff_t y = first - CNN_BAND_HALO; y < end + CNN_BAND_HALO; y++) {
+        if (!cnn_distances_next(distances, worker, distance_row(job, worker, y)))
+            return;
+        if (y < first)
+            continue;
+        const uint32_t *rows[3];
+        for (int i = 0; i < 3; i++)
+            rows[i] = distance_row(job, worker, y - 2 + i);
+        distances->kernels->find_peaks(peak_row(job, worker, y - 1), rows, distances->mask.width);
+        if (y - 2 >= first)
+            write_row(job, worker, y - 2);
+    }
+}
+
+/* Erases the peaks joined to the ledge at (y, x), depth first. The way back is kept in the pixels
+ * themselves, so this needs no memory. */
+static void erase_plateau(cnn_context *context, cnn_mask shape, uint8_t *result, ptrdiff_t y,
+                          ptrdiff_t x)
+{
+    enum { STAY = 4, STEPS = 9 }; /* step d goes to row d / 3 and column d % 3 of the 3x3 */
+    result[y * shape.width + x] = TRAIL + STAY;
+    int step = 0;
+    for (ptrdiff_t count = 1; count % STEPS_PER_POLL || cnn_poll(context); count++) {
+        if (step == STEPS) {
+            const int entered = result[y * shape.width + x] - TRAIL;
+            result[y * shape.width + x] = 0;
+            if (entered == STAY)
+                return;
+            y -= entered / 3 - 1;
+            x -= entered % 3 - 1;
+            step = entered + 1;
+            continue;
+        }
+        const ptrdiff_t row = y + step / 3 - 1, column = x + step % 3 - 1;
+        const bool inside = row >= 0 && row < shape.height && column >= 0 && column < shape.width;
+        const uint8_t found = inside ? result[row * shape.width + column] : 0;
+        if (found == PEAK || found == LEDGE) {
+            result[row * shape.width + column] = (uint8_t)(TRAIL + step);
+            y = row;
+            x = column;
+            step = 0;
+        } else {
+            step++;
+        }
+    }
+}
+
+static void erase_ledges(cnn_context *context, cnn_mask shape, uint8_t *result)
+{
+    const ptrdiff_t size = shape.height * shape.width;
+    for (ptrdiff_t first = 0; first < size && cnn_poll(context); first += SCAN_PIXELS) {
+        const uint8_t *at = result + first, *end = result + cnn_min(first + SCAN_PIXELS, size);
+        while (cnn_ok(context) && (at = memchr(at, LEDGE, (size_t)(end - at))))
+            erase_plateau(context, shape, result, (at - result) / shape.width,
+                          (at - result) % shape.width);
+    }
+}
+
+void cnn_ultimate_erosion(cnn_context *context, cnn_mask mask, cnn_metric metric, uint8_t *result)
+{
+    peak_search job = {.result = result};
+    if (!cnn_distances_open(&job.distances, context, mask, metric))
+        return;
+    const int threads = job.distances.threads;
+    job.stride = cnn_round_up(MARGIN + mask.width + CNN_ROW_SLACK, CNN_ALIGNMENT);
+    job.distance_rings =
+        cnn_alloc_zeroed(context, threads * DISTANCE_ROWS * job.stride, sizeof(uint32_t));
+    job.peak_rings = cnn_alloc_zeroed(context, threads * PEAK_ROWS * job.stride, 1);
+    if (cnn_ok(context) &&
+        cnn_parallel_for(context, threads, job.distances.bands, search_band, &job))
+        erase_ledges(context, mask, result);
+}
