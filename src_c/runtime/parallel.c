@@ -1,5 +1,10 @@
 #include "runtime/parallel.h"
 
+#include <string.h>
+
+#define COPY_TASK_BYTES (1 << 18)
+#define COPY_BYTE_NS 0.03
+
 #ifdef _OPENMP
 #include <omp.h>
 int cnn_openmp_threads(void) { return (int)cnn_min(omp_get_max_threads(), omp_get_thread_limit()); }
@@ -55,4 +60,27 @@ bool cnn_parallel_for(cnn_context *context, int threads, ptrdiff_t count, cnn_ta
 #endif
     work(context, shares, threads, 0, task, job);
     return cnn_ok(context);
+}
+
+typedef struct {
+    char *to;
+    const char *from;
+    ptrdiff_t bytes;
+} copy;
+
+static void copy_piece(void *argument, ptrdiff_t task, int worker)
+{
+    (void)worker;
+    const copy *job = argument;
+    const ptrdiff_t start = task * COPY_TASK_BYTES;
+    memcpy(job->to + start, job->from + start,
+           (size_t)cnn_min(COPY_TASK_BYTES, job->bytes - start));
+}
+
+bool cnn_parallel_copy(cnn_context *context, void *to, const void *from, ptrdiff_t bytes)
+{
+    copy job = {to, from, to == from ? 0 : bytes};
+    const int threads = cnn_threads_for(context, COPY_BYTE_NS * (double)job.bytes);
+    return cnn_parallel_for(context, threads, cnn_ceil_div(job.bytes, COPY_TASK_BYTES), copy_piece,
+                            &job);
 }

@@ -21,6 +21,10 @@ typedef void cnn_task(void *job, ptrdiff_t index, int worker);
 bool cnn_parallel_for(cnn_context *context, int threads, ptrdiff_t count, cnn_task *task,
                       void *job);
 
+/* memcpy that polls, and shares the rows of an image among the workers as a loop over them would.
+ * The two may be the same memory, but must not overlap otherwise. Returns cnn_ok. */
+bool cnn_parallel_copy(cnn_context *context, void *to, const void *from, ptrdiff_t bytes);
+
 /* OpenMP's limit for the calling thread, and its version as yyyymm: 1 and 0 without OpenMP. */
 int cnn_openmp_threads(void);
 int cnn_openmp_version(void);

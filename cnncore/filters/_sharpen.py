@@ -1,0 +1,206 @@
+"""Kramer and Bruckner's sharpening, on grids and on graphs."""
+
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._inputs import Array
+from cnncore._native import sharpen as _core
+from cnncore._progress import Progress, reporting
+
+# Rows shorter than a few of the core's 64-byte tiles are all ends, which are slow.
+_SHORT_ROW_BYTES = 128
+
+
+@overload
+def sharpen(
+    image: ArrayLike,
+    footprint: ArrayLike | None = ...,
+    *,
+    max_num_iter: int | None = ...,
+    channel_axis: int | None = ...,
+    return_num_iter: Literal[False] = ...,
+    progress: Progress = ...,
+) -> Array: ...
+@overload
+def sharpen(
+    image: ArrayLike,
+    footprint: ArrayLike | None = ...,
+    *,
+    max_num_iter: int | None = ...,
+    channel_axis: int | None = ...,
+    return_num_iter: Literal[True],
+    progress: Progress = ...,
+) -> tuple[Array, int]: ...
+def sharpen(
+    image: ArrayLike,
+    footprint: ArrayLike | None = None,
+    *,
+    max_num_iter: int | None = None,
+    channel_axis: int | None = None,
+    return_num_iter: bool = False,
+    progress: Progress = False,
+) -> Array | tuple[Array, int]:
+    """Turn blurred edges into steps, by Kramer and Bruckner's transformation.
+
+    In each iteration a pixel takes the largest or the smallest value of its neighbourhood,
+    whichever is nearer, and the largest on a tie. In the end every pixel is a local extremum.
+
+    Parameters
+    ----------
+    image : array
+        Of any number of dimensions and any real dtype, without NaN or infinity.
+    footprint : array, optional
+        The neighbourhood, which is cut at the border. It must hold its centre and be symmetric
+        about it. The default is the cross.
+    max_num_iter : int, optional
+        Stop after this many iterations. Two or three already sharpen the strong edges.
+    channel_axis : int, optional
+        The axis of a colour image's channels. Each is sharpened on its own.
+    return_num_iter : bool
+        Also return the number of iterations that changed something.
+    progress : bool or callable
+        True shows a bar. A callable is given ``(iterations done, None)`` now and then.
+
+    Returns
+    -------
+    array, or (array, int)
+        The sharpened image, in the dtype of `image`.
+
+    Examples
+    --------
+    >>> sharpen([0, 0, 1, 4, 8, 9, 9], return_num_iter=True)
+    (array([0, 0, 0, 0, 9, 9, 9]), 2)
+    """
+    array = _inputs.as_real(image, "image")
+    offsets = neighbour_offsets(footprint, array.shape, channel_axis)
+    limit = _inputs.as_iteration_limit(max_num_iter)
+    _inputs.reject_nan(array, "image", infinity_too=True)
+
+    axes = list(range(array.ndim))
+    if array.shape[-1] * array.itemsize < _SHORT_ROW_BYTES:
+        axes.append(axes.pop(max(axes[::-1], key=array.shape.__getitem__)))
+    work = _inputs.as_image(array.transpose(axes), dtype=_working_dtype(array))
+    out = _inputs.new_array(work.shape, work.dtype) if np.may_share_memory(work, array) else work
+    with reporting(progress, "sharpen") as listener:
+        iterations = _core.grid(work, out, np.ascontiguousarray(offsets[:, axes]), limit, listener)
+    result = _inputs.as_image(out.transpose(np.argsort(axes)), dtype=array.dtype.newbyteorder("="))
+    return (result, iterations) if return_num_iter else result
+
+
+@overload
+def sharpen_graph(
+    values: ArrayLike,
+    adjacency: Any,
+    *,
+    max_num_iter: int | None = ...,
+    return_num_iter: Literal[False] = ...,
+    progress: Progress = ...,
+) -> Array: ...
+@overload
+def sharpen_graph(
+    values: ArrayLike,
+    adjacency: Any,
+    *,
+    max_num_iter: int | None = ...,
+    return_num_iter: Literal[True],
+    progress: Progress = ...,
+) -> tuple[Array, int]: ...
+def sharpen_graph(
+    values: ArrayLike,
+    adjacency: Any,
+    *,
+    max_num_iter: int | None = None,
+    return_num_iter: bool = False,
+    progress: Progress = False,
+) -> Array | tuple[Array, int]:
+    """Apply `sharpen` to values on the vertices of an undirected graph, such as a mesh.
+
+    Parameters
+    ----------
+    values : 1-D array
+        One value for each of n vertices, without NaN or infinity.
+    adjacency : (n, n) SciPy sparse matrix or array
+        Non-zero where two vertices are joined, which must hold both ways. Weights are ignored, and
+        each vertex is its own neighbour.
+    max_num_iter, return_num_iter, progress
+        As for `sharpen`.
+
+    Returns
+    -------
+    array, or (array, int)
+        The sharpened values, in the dtype of `values`.
+
+    Examples
+    --------
+    >>> sharpen_graph([0, 7, 9], [[0, 1, 0], [1, 0, 1], [0, 1, 0]])
+    array([0, 9, 9])
+    """
+    array = _inputs.as_real(values, "values", ndim=[1])
+    limit = _inputs.as_iteration_limit(max_num_iter)
+    _inputs.reject_nan(array, "values", infinity_too=True)
+    starts, neighbours = _edges(adjacency, array.size)
+    work = _inputs.new_array(array.shape, _working_dtype(array))
+    _inputs.copy_into(work, array)
+    with reporting(progress, "sharpen") as listener:
+        iterations = _core.graph(work, starts, neighbours, limit, listener)
+    result = _inputs.as_image(work, dtype=array.dtype.newbyteorder("="))
+    return (result, iterations) if return_num_iter else result
+
+
+def neighbour_offsets(
+    footprint: ArrayLike | None, shape: tuple[int, ...], channel_axis: int | None
+) -> Array:
+    """Return a row of steps for each neighbour that a pixel of such an image can have."""
+    channel = None if channel_axis is None else _inputs.as_axis(channel_axis, len(shape))
+    ndim = len(shape) - (channel is not None)
+    if ndim == 0:
+        raise ValueError(f"image must be at least 1-D, channels apart, but has shape {shape}")
+    if footprint is None:
+        steps = np.eye(ndim, dtype=np.intp)
+        offsets = np.concatenate([-steps, steps[::-1]])
+    else:
+        mask = _inputs.as_footprint(footprint, ndim)
+        centre = tuple(side // 2 for side in mask.shape)
+        if mask.size % 2 == 0 or not mask[centre] or (mask != np.flip(mask)).any():
+            raise ValueError(
+                f"footprint of shape {mask.shape} must have odd sides, hold its centre and be "
+                "symmetric about it; otherwise sharpening need not converge"
+            )
+        mask[centre] = False
+        offsets = np.argwhere(mask) - centre
+    if channel is not None:
+        offsets = np.insert(offsets, channel, 0, axis=1)
+    return np.asarray(offsets[(np.abs(offsets) < shape).all(axis=1)])
+
+
+def _working_dtype(array: Array) -> np.dtype[Any]:
+    """The core has no arithmetic on bool or float16, and only ever copies values."""
+    native = array.dtype.newbyteorder("=")
+    return np.dtype({"?": np.uint8, "e": np.float32}.get(native.char, native))
+
+
+def _edges(adjacency: Any, size: int) -> tuple[Array, Array]:
+    """Return the row starts and the columns of the non-zero entries of a symmetric pattern."""
+    from scipy import sparse
+
+    is_sparse = sparse.issparse(adjacency)
+    matrix = adjacency if is_sparse else _inputs.as_mask(adjacency, "adjacency")
+    if matrix.shape != (size, size):
+        raise ValueError(
+            f"adjacency must have shape {(size, size)} for {size} values, not {matrix.shape}"
+        )
+    matrix = sparse.csr_array(matrix, copy=is_sparse)
+    matrix.check_format(full_check=True)
+    matrix.sum_duplicates()
+    matrix.data = _inputs.clean_bool(_inputs.as_mask(matrix.data, "adjacency"))
+    matrix.eliminate_zeros()
+    rows, columns = (matrix > matrix.T).nonzero()
+    if rows.size:
+        raise ValueError(
+            f"adjacency must be symmetric, but joins {rows[0]} to {columns[0]} and not back; "
+            "pass adjacency + adjacency.T"
+        )
+    return matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)

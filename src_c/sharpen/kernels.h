@@ -1,0 +1,36 @@
+/* What the sharpening drivers ask of each instruction set. */
+#ifndef CNN_SHARPEN_KERNELS_H
+#define CNN_SHARPEN_KERNELS_H
+
+#include "sharpen/sharpen.h"
+
+/* Changes are tracked for each cache line of a row. */
+#define CNN_TILE_BYTES 64
+
+/* A neighbour: how many elements away it is in memory, and how many of those along the row. */
+typedef struct {
+    ptrdiff_t offset, along;
+} cnn_tap;
+
+/* Up to 64 tiles of one row. */
+typedef struct {
+    const void *from; /* the start of the row, in each buffer */
+    void *to;
+    ptrdiff_t width, first; /* of the row, and the element where tile 0 starts */
+    const cnn_tap *taps;    /* only those whose rows exist */
+    ptrdiff_t tap_count;
+    ptrdiff_t radius; /* the furthest that any goes along the row */
+} cnn_span;
+
+typedef struct {
+    /* Updates the tiles whose bits are set, and returns those that changed. */
+    uint64_t (*span[CNN_DTYPES])(const cnn_span *span, uint64_t tiles);
+
+    /* Writes the next value of each listed vertex to next[vertex]. */
+    void (*vertices[CNN_DTYPES])(void *next, const void *values, cnn_graph graph,
+                                 const ptrdiff_t *list, ptrdiff_t count);
+} cnn_sharpen_kernels;
+
+CNN_DECLARE_LEVELS(cnn_sharpen_kernels, cnn_sharpen_kernels);
+
+#endif
