@@ -1,0 +1,88 @@
+"""Runs an operator on an image. Recipes are cached, so a repeated call does little in Python."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from cnncore import _inputs
+from cnncore._inputs import Array
+from cnncore.morphology._borders import CORE_MODES, fill
+from cnncore.morphology._footprints import Footprint, Frozen, ShapeError, as_footprint, freeze, thaw
+from cnncore.morphology._operators import Pass, Recipe, excess_plan, recipe_for
+from cnncore.morphology._plans import Kind
+
+_LARGE_FOOTPRINT_BYTES = 1 << 14  # so that the cache of the others stays within a few megabytes
+
+
+def apply_flat(
+    name: str, image: Array, footprint: Footprint, out: Array | None, mode: str, cval: Any
+) -> Array:
+    """Apply the operator `name` to an image that is ready for the core."""
+    frozen = freeze(footprint)
+    large = frozen and len(frozen[0][2]) > _LARGE_FOOTPRINT_BYTES
+    mode, passes, less = (_large_recipes if large else _recipes)(name, frozen, image.ndim, mode)
+    result = target = result_for(image, out)
+    if image.ndim == 0:
+        image, target = image.reshape(1), result.reshape(1)
+    _run(passes, image, target, mode, cval)
+    if less:
+        subtrahend = _inputs.new_array(image.shape, image.dtype)
+        _run(less, image, subtrahend, mode, cval)
+        subtract(target, subtrahend, target)
+    return result if out is None else deliver(result, out)
+
+
+def subtract(first: Array, second: Array, result: Array) -> None:
+    """Write the saturated difference to `result`, which may be either of the two."""
+    unused = bytes(result.itemsize)
+    excess_plan(result.ndim).run(result, CORE_MODES["nearest"], first, unused, second, unused)
+
+
+def result_for(image: Array, out: Array | None) -> Array:
+    """Return where the core should write: `out` itself if that is safe, or else a new array."""
+    if out is None:
+        return _inputs.new_array(image.shape, image.dtype)
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    plain = _inputs.as_real(out, "out")
+    if plain.shape != image.shape:
+        raise ShapeError(f"out must have the shape of image, {image.shape}, not {plain.shape}")
+    if not plain.flags.writeable:
+        raise ValueError("out is read-only; it must be writeable")
+    fits = plain.flags.carray and plain.dtype == image.dtype
+    return out if fits and not np.may_share_memory(plain, image) else result_for(image, None)
+
+
+def deliver(result: Array, out: Array | None) -> Array:
+    """Finish what `result_for` began."""
+    if out is None or out is result:
+        return result
+    _inputs.copy_into(out, result)
+    return out
+
+
+def _make_recipe(name: str, frozen: Frozen, ndim: int, mode: str) -> Recipe:
+    parts = [(as_footprint(array, ndim), repeats) for array, repeats in thaw(frozen)]
+    return recipe_for(name, parts, max(ndim, 1), mode)
+
+
+_recipes = lru_cache(maxsize=128)(_make_recipe)
+_large_recipes = lru_cache(maxsize=4)(_make_recipe)
+
+
+def _run(passes: list[Pass], image: Array, result: Array, mode: str, cval: Any) -> None:
+    """Write to `result` and one spare image in turn, so that the last pass lands in `result`."""
+    dtype, core_mode = image.dtype, CORE_MODES[mode]
+    image_fill = fill(mode, cval, dtype, Kind.MIN)
+    left = 0
+    for step in passes:
+        left += step.repeats
+    targets = [result, _inputs.new_array(image.shape, dtype)] if left > 1 else [result]
+    source = image
+    for plan, kind, repeats in passes:
+        source_fill = fill(mode, cval, dtype, kind) if mode == "ignore" else image_fill
+        for _ in range(repeats):
+            left -= 1
+            plan.run(targets[left % 2], core_mode, source, source_fill, image, image_fill)
+            source = targets[left % 2]

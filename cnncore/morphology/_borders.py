@@ -1,0 +1,57 @@
+"""The `mode` and `cval` arguments, as the core takes them."""
+
+import math
+import numbers
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from cnncore.morphology._plans import Kind
+
+CORE_MODES = {
+    "reflect": 2,
+    "constant": 0,
+    "nearest": 1,
+    "mirror": 3,
+    "wrap": 4,
+    "max": 0,
+    "min": 0,
+    "ignore": 0,
+}
+"""Each mode's cnn_border_mode. The last three are constants that follow from the dtype."""
+
+
+def fill(mode: str, cval: Any, dtype: np.dtype[Any], kind: Kind) -> bytes:
+    """Return the pixel that lies beyond the edge, for a fold of `kind`."""
+    if mode == "constant":
+        return as_pixel(cval, dtype).tobytes()
+    return _limit_bytes(dtype, mode == "max" or (mode == "ignore" and kind == Kind.MIN))
+
+
+@cache
+def limits(dtype: np.dtype[Any]) -> tuple[Any, Any]:
+    if dtype.kind == "f":
+        return -math.inf, math.inf
+    if dtype.kind == "b":
+        return 0, 1
+    return int(np.iinfo(dtype).min), int(np.iinfo(dtype).max)
+
+
+def as_pixel(cval: Any, dtype: np.dtype[Any]) -> Any:
+    """Return `cval` as a scalar of `dtype`: cut toward zero for integers, and saturated."""
+    value = cval.item() if isinstance(cval, (np.generic, np.ndarray)) and cval.size == 1 else cval
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"cval must be a real number, not {cval!r}")
+    if dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            return dtype.type(value)
+    if value != value:
+        raise ValueError(f"cval must be a number for an image of dtype {dtype}, not {cval!r}")
+    lowest, highest = limits(dtype)
+    return dtype.type(int(min(max(value, lowest), highest)))
+
+
+@cache
+def _limit_bytes(dtype: np.dtype[Any], highest: bool) -> bytes:
+    return np.array(limits(dtype)[highest], dtype).tobytes()

@@ -1,0 +1,112 @@
+"""The `footprint` argument, and the window of neighbours that it stands for."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._inputs import Array, BoolArray
+
+Footprint: TypeAlias = ArrayLike | Sequence[tuple[ArrayLike, int]] | None
+
+Frozen: TypeAlias = tuple[tuple[tuple[int, ...], np.dtype[Any], bytes, int], ...] | None
+"""A footprint as a key for caches: the shape, dtype, bytes and repeats of each of its parts."""
+
+
+class ShapeError(ValueError, RuntimeError):
+    """A ValueError, as everywhere in cnncore, where scikit-image raises a RuntimeError."""
+
+
+class Window(NamedTuple):
+    """The pixels at ``index - centre`` from a pixel, for each true index of `mask`."""
+
+    mask: BoolArray
+    centre: tuple[int, ...]
+
+    @classmethod
+    def centred(cls, mask: BoolArray, *, late: bool = False) -> "Window":
+        """An even side has two middle elements. The centre is the first, or the `late` one."""
+        return cls(mask, tuple((side - 1 + late) // 2 for side in mask.shape))
+
+    def offsets(self) -> Array:
+        return np.asarray(np.argwhere(self.mask) - self.centre)
+
+    def mirrored(self) -> "Window":
+        sides = zip(self.mask.shape, self.centre, strict=True)
+        return Window(np.flip(self.mask), tuple(side - 1 - centre for side, centre in sides))
+
+    def swept_by(self, other: "Window") -> "Window":
+        """Return the Minkowski sum: what the two windows reach, one after the other."""
+        mask = np.zeros(np.add(self.mask.shape, other.mask.shape) - 1, bool)
+        for corner in np.argwhere(other.mask):
+            mask[tuple(map(slice, corner, corner + self.mask.shape))] |= self.mask
+        return Window(mask, tuple(np.add(self.centre, other.centre).tolist()))
+
+    def is_symmetric(self) -> bool:
+        """Whether it is its own mirror image along every axis."""
+        return self.centre == self.mirrored().centre and all(
+            np.array_equal(self.mask, np.flip(self.mask, axis)) for axis in range(self.mask.ndim)
+        )
+
+    def is_solid(self) -> bool:
+        """Whether it is symmetric, and a step toward the centre along an axis never leaves it."""
+        halves = (np.moveaxis(self.mask, axis, 0)[at:] for axis, at in enumerate(self.centre))
+        return self.is_symmetric() and all((half[:-1] >= half[1:]).all() for half in halves)
+
+
+def is_sequence(footprint: Any) -> bool:
+    """Tell scikit-image's sequences of (array, repeats) from nested lists of numbers."""
+    return isinstance(footprint, Sequence) and all(
+        isinstance(part, Sequence) and len(part) == 2 and np.ndim(part[0]) > 0 == np.ndim(part[1])
+        for part in footprint
+    )
+
+
+def freeze(footprint: Any) -> Frozen:
+    if footprint is None:
+        return None
+    if type(footprint) is not np.ndarray and is_sequence(footprint):
+        return tuple(
+            (*_freeze_array(array), _inputs.as_integer(repeats, "footprint's repeats", minimum=0))
+            for array, repeats in footprint
+        )
+    return ((*_freeze_array(footprint), 1),)
+
+
+def thaw(frozen: Frozen) -> list[tuple[Any, int]]:
+    """Return the arrays and repeats of a footprint. The default's array is None."""
+    if frozen is None:
+        return [(None, 1)]
+    return [
+        (np.frombuffer(data, dtype).reshape(shape), repeats)
+        for shape, dtype, data, repeats in frozen
+    ]
+
+
+def as_footprint(footprint: ArrayLike | None, ndim: int, name: str = "footprint") -> BoolArray:
+    """Return the mask of a single footprint, with at least one dimension."""
+    if footprint is None:
+        return _cross(ndim)
+    array = _inputs.as_real(footprint, name)
+    try:
+        return np.atleast_1d(_inputs.as_footprint(array, ndim, name))
+    except ValueError as error:
+        if array.ndim != ndim:
+            raise ShapeError(*error.args) from None
+        raise
+
+
+def _freeze_array(footprint: ArrayLike) -> tuple[tuple[int, ...], np.dtype[Any], bytes]:
+    array = _inputs.as_real(footprint, "footprint")
+    return array.shape, array.dtype, array.tobytes()
+
+
+def _cross(ndim: int) -> BoolArray:
+    ndim = max(ndim, 1)
+    mask = _inputs.new_array((3,) * ndim, bool)
+    mask.fill(False)
+    for axis in range(ndim):
+        np.moveaxis(mask, axis, -1)[(1,) * (ndim - 1)] = True
+    return mask

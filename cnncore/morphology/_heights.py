@@ -1,0 +1,141 @@
+"""Non-flat elements: each neighbour is lowered or raised by its height before it is compared.
+
+The work is done in a dtype so wide that nothing overflows, not even in the middle of an opening,
+and with room for a stand-in for infinity. Integers are saturated once, at the end.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._inputs import Array
+from cnncore.morphology._apply import deliver, result_for, subtract
+from cnncore.morphology._borders import CORE_MODES, as_pixel, limits
+from cnncore.morphology._decompose import taps_on
+from cnncore.morphology._footprints import Window, as_footprint, is_sequence
+from cnncore.morphology._operators import OPERATORS, Finish, Stage
+from cnncore.morphology._plans import Kind, PlanBuilder
+
+_HIGHEST = 1 << 53  # of the heights for an integer image: floats count in ones up to here
+
+# No dtype is wider than 64 bits. But pixels far above a result do not affect it, so the negative
+# results are exact for the image clipped a little above 0, and the others for the image clipped a
+# little below. Either part, centred, leaves room to spare.
+_CLIP = 1 << 61
+_CENTRE = 3 << 60
+
+
+def apply_heights(
+    name: str,
+    image: Array,
+    footprint: Any,
+    out: Array | None,
+    mode: str,
+    cval: Any,
+    heights: ArrayLike,
+) -> Array:
+    """Apply the operator `name` to an image that is ready for the core."""
+    element = _Element(image, footprint, heights, mode, cval)
+    result = result_for(image, out)
+    image, target = np.atleast_1d(image, np.asarray(result))
+    stages, finish = OPERATORS[name]
+    if finish == Finish.SPREAD:
+        eroded = _inputs.new_array(image.shape, image.dtype)
+        element.apply(stages[:1], image, target)
+        element.apply(stages[1:], image, eroded)
+        subtract(target, eroded, target)
+    else:
+        element.apply(stages, image, target)
+    if finish == Finish.FROM_IMAGE:
+        subtract(image, target, target)
+    elif finish == Finish.LESS_IMAGE:
+        subtract(target, image, target)
+    return deliver(result, out)
+
+
+class _Element:
+    """A window with heights and a border, for images of one dtype."""
+
+    def __init__(
+        self, image: Array, footprint: Any, heights: ArrayLike, mode: str, cval: Any
+    ) -> None:
+        if is_sequence(footprint):
+            raise ValueError("heights needs a single footprint, not a sequence of them")
+        values = np.atleast_1d(_inputs.as_real(heights, "heights"))
+        mask = as_footprint(footprint, image.ndim)
+        _inputs.require_shape(values, "heights", mask.shape, like="footprint")
+        self.offsets = Window.centred(mask).offsets()
+        self.heights = _as_heights(values[mask], image.dtype)
+        self.mode = mode
+        lowest, highest = limits(image.dtype)
+        outside = cval if mode == "constant" else highest if mode == "max" else lowest
+        self.outside = np.array([as_pixel(outside, image.dtype)])
+
+    def apply(self, stages: tuple[Stage, ...], image: Array, result: Array) -> None:
+        if image.dtype.kind == "f":
+            self._apply_to_floats(stages, image, result)
+        elif image.itemsize < 8:
+            self._apply_to_integers(stages, image, result)
+        else:
+            self._apply_to_64_bits(stages, image, result)
+
+    def _apply_to_floats(self, stages: tuple[Stage, ...], image: Array, result: Array) -> None:
+        with np.errstate(over="ignore"):
+            single = image.itemsize == 4 and (self.heights.astype("f4") == self.heights).all()
+            wide = _inputs.as_image(image, dtype="f4" if single else "f8")
+            _inputs.copy_into(result, self._fold(stages, wide, self.outside[0], np.inf))
+        if len(stages) > 1 and self.mode == "ignore":  # rounding must not carry it past the image
+            bound = np.minimum if stages[0].kind == Kind.MIN else np.maximum
+            for piece in _inputs.pieces(image.shape):
+                bound(result[piece], image[piece], out=result[piece])
+
+    def _apply_to_integers(self, stages: tuple[Stage, ...], image: Array, result: Array) -> None:
+        lowest, highest = limits(image.dtype)
+        tallest = int(np.abs(self.heights).max())
+        infinity = highest + 1 + 4 * tallest
+        dtype = next(d for d in ("i2", "i4", "i8") if infinity + 2 * tallest <= np.iinfo(d).max)
+        wide = _inputs.as_image(image, dtype=dtype)
+        wide = self._fold(stages, wide, self.outside[0], infinity)
+        for piece in _inputs.pieces(image.shape):
+            result[piece] = wide[piece].clip(lowest, highest, out=wide[piece])
+
+    def _apply_to_64_bits(self, stages: tuple[Stage, ...], image: Array, result: Array) -> None:
+        sign = np.int64(limits(np.dtype("i8"))[0] if image.dtype.kind == "u" else 0)
+        part = _inputs.new_array(image.shape, np.int64)
+        for side in (-1, +1):
+            low, high = sorted([-side * _CLIP, (1 << 63) - 1 if side > 0 else -(1 << 63)])
+            for piece in _inputs.pieces(image.shape):
+                part[piece] = (image[piece].view("i8") ^ sign).clip(low, high) - side * _CENTRE
+            outside = (self.outside.view("i8") ^ sign).clip(low, high)[0] - side * _CENTRE
+            wide = self._fold(stages, part, outside, infinity=7 << 60)
+            for piece in _inputs.pieces(image.shape):
+                signed = wide[piece].clip(low - side * _CENTRE, high - side * _CENTRE)
+                signed += side * _CENTRE
+                np.copyto(result[piece].view("i8"), signed ^ sign, where=side < 0 or signed >= 0)
+
+    def _fold(self, stages: tuple[Stage, ...], image: Array, outside: Any, infinity: Any) -> Array:
+        for kind, mirrored in stages:
+            sign = -1 if kind == Kind.MIN else +1
+            builder = PlanBuilder(image.ndim)
+            taps = taps_on(0, -self.offsets if mirrored else self.offsets)
+            builder.add(Kind.MIN_PLUS if kind == Kind.MIN else Kind.MAX_PLUS, [taps], 0)
+            plan = builder.finish((sign * self.heights).astype(image.dtype))
+            value = -sign * infinity if self.mode == "ignore" else outside
+            fill = np.array(value, image.dtype).tobytes()
+            result = _inputs.new_array(image.shape, image.dtype)
+            plan.run(result, CORE_MODES[self.mode], image, fill, image, fill)
+            image = result
+        return image
+
+
+def _as_heights(values: Array, dtype: np.dtype[Any]) -> Array:
+    """Return the heights as float64 for a float image, and as int64 for any other."""
+    _inputs.reject_nan(values, "heights", infinity_too=True)
+    if dtype.kind == "f":
+        return values.astype(np.float64)
+    for extreme in (values.min().item(), values.max().item()):
+        if abs(extreme) > _HIGHEST:
+            raise ValueError(f"heights for an integer image must be within 2**53, not {extreme}")
+    return (np.rint(values) if values.dtype.kind == "f" else values).astype(np.int64)

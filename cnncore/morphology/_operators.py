@@ -1,0 +1,182 @@
+"""What each operator is made of, and the passes over the image that compute it.
+
+Each erosion or dilation extends its own input beyond the edge, so in general each is a pass. But
+if the extension of a result equals the result on the extended image, one extension serves them all.
+Then a sequence of footprints can be replaced by its sum, and the halves of an opening share a pass.
+"""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from cnncore._inputs import BoolArray
+from cnncore._native.morph import Plan
+from cnncore.morphology._decompose import Folds, cost, decompose
+from cnncore.morphology._footprints import Window
+from cnncore.morphology._plans import Kind, PlanBuilder
+
+# Sharing a pass doubles the padding, which for larger windows costs more than it saves.
+_MOST_SHARED_SIDE = 41
+_MOST_SHARED_SIZE = _MOST_SHARED_SIDE**2
+
+_MOST_SUMMED_SIZE = 1 << 18  # summing and decomposing a larger sequence takes too long
+_PASS_COST = 10  # reading and writing an image, in taps
+
+
+class Stage(NamedTuple):
+    kind: Kind
+    mirrored: bool = False
+
+
+class Finish(Enum):
+    NOTHING = "the result of the last stage"
+    FROM_IMAGE = "the image less that result"
+    LESS_IMAGE = "that result less the image"
+    SPREAD = "the first stage less the second, both applied to the image"
+
+
+_OPEN = Stage(Kind.MIN), Stage(Kind.MAX, mirrored=True)
+_CLOSE = Stage(Kind.MAX), Stage(Kind.MIN, mirrored=True)
+
+OPERATORS: dict[str, tuple[tuple[Stage, ...], Finish]] = {
+    "erosion": ((Stage(Kind.MIN),), Finish.NOTHING),
+    "dilation": ((Stage(Kind.MAX),), Finish.NOTHING),
+    "opening": (_OPEN, Finish.NOTHING),
+    "closing": (_CLOSE, Finish.NOTHING),
+    "white_tophat": (_OPEN, Finish.FROM_IMAGE),
+    "black_tophat": (_CLOSE, Finish.LESS_IMAGE),
+    "morphological_gradient": ((Stage(Kind.MAX), Stage(Kind.MIN)), Finish.SPREAD),
+    "binary_erosion": ((Stage(Kind.MIN),), Finish.NOTHING),
+    "binary_dilation": (_OPEN[1:], Finish.NOTHING),
+    "binary_opening": (_OPEN, Finish.NOTHING),
+    "binary_closing": (_OPEN[::-1], Finish.NOTHING),
+}
+
+
+class Pass(NamedTuple):
+    """A plan whose first source is the result so far. Its second, if any, is the image."""
+
+    plan: Plan
+    kind: Kind
+    """Of the folds that read the first source; those that read the second are minima."""
+    repeats: int = 1
+
+
+class Recipe(NamedTuple):
+    mode: str
+    passes: list[Pass]
+    less: list[Pass]
+    """If there are any, their result is subtracted from that of the others, saturating."""
+
+
+class _Step(NamedTuple):
+    kind: Kind
+    folds: Folds
+    repeats: int
+
+
+def recipe_for(name: str, parts: list[tuple[BoolArray, int]], ndim: int, mode: str) -> Recipe:
+    """Return the passes of an operator, for the masks and repeats of a footprint."""
+    stages, finish = OPERATORS[name]
+    windows = _windows(parts, ndim, binary=name.startswith("binary"))
+    several = len(stages) * sum(repeats for _, repeats in windows) > 1
+    if several and mode in ("ignore", "nearest") and all(w.is_solid() for w, _ in windows):
+        mode = "reflect"  # the mirror image of a pixel beyond the edge is in the window anyway
+    extend_once = several and (
+        mode == "wrap"
+        or (mode in ("reflect", "mirror") and all(w.is_symmetric() for w, _ in windows))
+    )
+    decomposed = [(decompose(window), repeats) for window, repeats in windows]
+    if extend_once:
+        decomposed = min([*_summed(windows), decomposed], key=_cost_of_passes)
+    first, *second = (_steps(stage, decomposed) for stage in stages)
+    single = len(first) == 1 and first[0].repeats == 1
+
+    if finish == Finish.SPREAD and single:
+        return Recipe(mode, [_spread(first[0].folds, ndim, sources=1 + (mode == "ignore"))], [])
+    if finish == Finish.SPREAD:
+        return Recipe(mode, _separately(first, ndim), _separately(second[0], ndim))
+    steps = sum(second, first)
+    shape = _summed_shape(windows)
+    small = max(shape) <= _MOST_SHARED_SIDE and math.prod(shape) <= _MOST_SHARED_SIZE
+    if extend_once and single and small:
+        return Recipe(mode, [_together(steps, ndim, finish, sources=1)], [])
+    *others, last = steps
+    others.append(last._replace(repeats=last.repeats - 1))
+    closing = _together([last], ndim, finish, sources=1 + (finish != Finish.NOTHING))
+    return Recipe(mode, [*_separately(others, ndim), closing], [])
+
+
+def excess_plan(ndim: int) -> Plan:
+    """Return the plan of one image less another, saturating. It may write over either."""
+    builder = PlanBuilder(ndim, sources=2)
+    builder.subtract(Kind.EXCESS, 0, 1)
+    return builder.finish()
+
+
+def _windows(
+    parts: list[tuple[BoolArray, int]], ndim: int, binary: bool
+) -> list[tuple[Window, int]]:
+    if parts and not binary:  # scikit-image applies the first part even if its repeats are 0
+        parts = [(parts[0][0], max(parts[0][1], 1)), *parts[1:]]
+    parts = [part for part in parts if part[1]] or [(np.ones((1,) * ndim, bool), 1)]
+    return [(Window.centred(mask, late=binary), repeats) for mask, repeats in parts]
+
+
+def _summed_shape(windows: list[tuple[Window, int]]) -> list[int]:
+    growth = [[(side - 1) * repeats for side in w.mask.shape] for w, repeats in windows]
+    return [1 + sum(along) for along in zip(*growth, strict=True)]
+
+
+def _summed(windows: list[tuple[Window, int]]) -> list[list[tuple[Folds, int]]]:
+    """Return the one window that a sequence amounts to, decomposed, if that is quick to find."""
+    count = sum(repeats for _, repeats in windows)
+    if count == 1 or max(count, math.prod(_summed_shape(windows))) > _MOST_SUMMED_SIZE:
+        return []
+    total, *others = (window for window, repeats in windows for _ in range(repeats))
+    for window in others:
+        total = total.swept_by(window)
+    return [[(decompose(total), 1)]]
+
+
+def _cost_of_passes(decomposed: list[tuple[Folds, int]]) -> int:
+    return sum((cost(folds) + _PASS_COST) * repeats for folds, repeats in decomposed)
+
+
+def _steps(stage: Stage, decomposed: list[tuple[Folds, int]]) -> list[_Step]:
+    def turned(folds: Folds) -> Folds:
+        return [np.column_stack([taps[:, 0], -taps[:, 1:]]) for taps in folds]
+
+    return [
+        _Step(stage.kind, turned(folds) if stage.mirrored else folds, repeats)
+        for folds, repeats in decomposed
+    ]
+
+
+def _separately(steps: list[_Step], ndim: int) -> list[Pass]:
+    return [
+        _together([step], ndim, Finish.NOTHING, sources=1)._replace(repeats=step.repeats)
+        for step in steps
+        if step.repeats
+    ]
+
+
+def _together(steps: list[_Step], ndim: int, finish: Finish, sources: int) -> Pass:
+    builder = PlanBuilder(ndim, sources)
+    node, image = 0, sources - 1
+    for step in steps:
+        node = builder.add(step.kind, step.folds, node)
+    if finish == Finish.FROM_IMAGE:
+        builder.subtract(Kind.DIFFERENCE, image, node)
+    elif finish == Finish.LESS_IMAGE:
+        builder.subtract(Kind.DIFFERENCE, node, image)
+    return Pass(builder.finish(), steps[0].kind)
+
+
+def _spread(folds: Folds, ndim: int, sources: int) -> Pass:
+    builder = PlanBuilder(ndim, sources)
+    highest = builder.add(Kind.MAX, folds, 0)
+    builder.subtract(Kind.EXCESS, highest, builder.add(Kind.MIN, folds, sources - 1))
+    return Pass(builder.finish(), Kind.MAX)

@@ -1,0 +1,96 @@
+/* The folds of packed bool, for kernels.simd.c. Minimum is `and` and maximum is `or`. A tap starts
+ * at any bit: the whole bytes go into its address, and the rest is a shift. */
+#ifndef CNN_MORPH_BIT_FOLDS_H
+#define CNN_MORPH_BIT_FOLDS_H
+
+#include "morph/kernels.h"
+#include "runtime/bits.h"
+
+#define BIT_BLOCK_VECTORS 4 /* a shifted tap needs registers of its own */
+
+typedef uint64_t words __attribute__((vector_size(CNN_VECTOR_BYTES)));
+
+CNN_INLINE words load_words(const uint8_t *from)
+{
+    words value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+/* The second load brings the top bits of each word, and agrees with the first on the others. Shifts
+ * are by a vector because x86 does those in one step. */
+CNN_INLINE words load_shifted(const uint8_t *from, words shift)
+{
+    return load_words(from) >> shift | load_words(from + 1) << (8 - shift);
+}
+
+CNN_INLINE words combine_bits(cnn_fold_kind kind, ptrdiff_t tap, words so_far, words next)
+{
+    return kind == CNN_FOLD_MIN          ? so_far & next
+           : kind == CNN_FOLD_MAX        ? so_far | next
+           : kind == CNN_FOLD_DIFFERENCE ? so_far ^ next
+           : tap == 0                    ? next
+                                         : so_far & ~next;
+}
+
+CNN_INLINE void fold_bit_block(cnn_fold_kind kind, uint8_t *to, cnn_taps taps, ptrdiff_t x,
+                               int vectors)
+{
+    words folded[BIT_BLOCK_VECTORS];
+    for (int i = 0; i < vectors; i++)
+        folded[i] = kind == CNN_FOLD_MIN ? ~(words){0} : (words){0};
+    for (ptrdiff_t tap = 0; tap < taps.count; tap++) {
+        const uint8_t *from = (const uint8_t *)taps.base + (taps.at[tap] >> 3) + x;
+        const uint64_t shift = (uint64_t)taps.at[tap] & 7;
+        if (shift == 0) {
+            for (int i = 0; i < vectors; i++, from += CNN_VECTOR_BYTES)
+                folded[i] = combine_bits(kind, tap, folded[i], load_words(from));
+        } else {
+            const words shifts = shift + (words){0};
+            for (int i = 0; i < vectors; i++, from += CNN_VECTOR_BYTES)
+                folded[i] = combine_bits(kind, tap, folded[i], load_shifted(from, shifts));
+        }
+    }
+    for (int i = 0; i < vectors; i++)
+        memcpy(to + x + i * CNN_VECTOR_BYTES, &folded[i], CNN_VECTOR_BYTES);
+}
+
+/* Packed rows are never the caller's, so they are whole vectors. */
+CNN_INLINE void fold_bit_row(cnn_fold_kind kind, uint8_t *to, cnn_taps taps, ptrdiff_t bytes)
+{
+    const ptrdiff_t block = BIT_BLOCK_VECTORS * CNN_VECTOR_BYTES;
+    ptrdiff_t x = 0;
+    for (; x + block <= bytes; x += block)
+        fold_bit_block(kind, to, taps, x, BIT_BLOCK_VECTORS);
+    for (; x < bytes; x += CNN_VECTOR_BYTES)
+        fold_bit_block(kind, to, taps, x, 1);
+}
+
+static void fold_and(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+{
+    fold_bit_row(CNN_FOLD_MIN, to, *taps, bytes);
+}
+
+static void fold_or(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+{
+    fold_bit_row(CNN_FOLD_MAX, to, *taps, bytes);
+}
+
+static void fold_xor(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+{
+    fold_bit_row(CNN_FOLD_DIFFERENCE, to, *taps, bytes);
+}
+
+static void fold_and_not(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+{
+    fold_bit_row(CNN_FOLD_EXCESS, to, *taps, bytes);
+}
+
+static cnn_fold *const bit_folds[CNN_FOLD_KINDS] = {
+    [CNN_FOLD_MIN] = fold_and,
+    [CNN_FOLD_MAX] = fold_or,
+    [CNN_FOLD_DIFFERENCE] = fold_xor,
+    [CNN_FOLD_EXCESS] = fold_and_not,
+};
+
+#endif

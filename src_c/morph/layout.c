@@ -1,0 +1,213 @@
+#include "morph/layout.h"
+
+#include "morph/border.h"
+#include "runtime/parallel.h"
+
+/* The next five were measured with `python -m bench.sweep`. */
+#define CACHE_BYTES 256e3    /* for the rings of one worker: half of a small L2 cache */
+#define SHORT_SLAB_BYTES 512 /* below this, a step costs as much as its folds */
+#define TILE_PER_PADDING 4   /* the cache is given up before tiles get shorter than this */
+#define TILES_PER_THREAD 4   /* evens out threads that start late */
+#define NS_PER_VECTOR 0.3    /* for one tap, or one store */
+
+#define MAX_CHANNELS 32      /* a row that is longer than this is efficient by itself */
+#define LONGEST_TASK_NS 50e6 /* Ctrl-C is heard between tasks */
+
+static cnn_axis *row_axis(cnn_layout *layout) { return &layout->axes[layout->ndim - 1]; }
+
+static ptrdiff_t padding(const cnn_axis *axis) { return axis->before + axis->after; }
+
+static void set_tile(cnn_layout *layout, cnn_axis *axis, ptrdiff_t tiles)
+{
+    const ptrdiff_t unit = axis == row_axis(layout) ? layout->vector : 1;
+    axis->tile = cnn_min(axis->size, cnn_round_up(cnn_ceil_div(axis->size, tiles), unit));
+    axis->tiles = cnn_ceil_div(axis->size, axis->tile);
+}
+
+/* Starts with the whole image as one tile. */
+static void describe_axes(cnn_layout *layout, const cnn_array *image)
+{
+    const cnn_plan *plan = layout->plan;
+    int last = image->ndim - 1;
+    layout->channels = 1;
+    while (last > 0 && plan->before[last] + plan->after[last] == 0 &&
+           layout->channels * image->shape[last] <= MAX_CHANNELS)
+        layout->channels *= image->shape[last--];
+
+    const ptrdiff_t slab_bytes = cnn_lane_bytes(layout, image->size / image->shape[0]);
+    layout->added_axes = last == 0 || slab_bytes < SHORT_SLAB_BYTES;
+    layout->ndim = layout->added_axes + last + 1;
+    layout->axes[0] = (cnn_axis){.size = 1, .tile = 1, .tiles = 1};
+    ptrdiff_t stride = 1;
+    for (int i = last; i >= 0; i--) {
+        const ptrdiff_t scale = i == last ? layout->channels : 1, size = image->shape[i] * scale;
+        const ptrdiff_t granule = i == last ? layout->granule : 1;
+        layout->axes[layout->added_axes + i] = (cnn_axis){
+            .size = size,
+            .stride = stride,
+            .before = cnn_round_up(plan->before[i] * scale, granule),
+            .after = plan->after[i] * scale,
+            .tile = size,
+            .tiles = 1,
+        };
+        stride *= size;
+    }
+}
+
+cnn_tap cnn_locate_tap(const cnn_layout *layout, ptrdiff_t tap)
+{
+    const ptrdiff_t *entry = layout->plan->taps + tap * (layout->plan->ndim + 1);
+    const ptrdiff_t *offsets = entry + 1 - layout->added_axes; /* indexed by the layout's axes */
+    const int last = layout->ndim - 1;
+    cnn_tap place = {entry[0], layout->added_axes ? 0 : offsets[0],
+                     offsets[last] * layout->channels};
+    for (int i = 1; i < last; i++)
+        place.lanes += offsets[i] * layout->axes[i].pitch;
+    return place;
+}
+
+/* Works back from the result to find what each node must make for its readers. */
+static void trace_needs(cnn_layout *layout, ptrdiff_t result_lanes)
+{
+    const cnn_plan *plan = layout->plan;
+    const ptrdiff_t result = plan->node_count - 1, far = PTRDIFF_MAX;
+    for (ptrdiff_t node = 0; node < result; node++)
+        layout->rings[node] =
+            (cnn_ring){.lead = -far, .trail = far, .first = far, .low = far, .high = -far};
+    layout->rings[result] = (cnn_ring){.high = result_lanes};
+
+    for (ptrdiff_t node = result; node >= plan->source_count; node--) {
+        const cnn_ring reader = layout->rings[node];
+        for (ptrdiff_t index = plan->first_tap[node]; index < plan->first_tap[node + 1]; index++) {
+            const cnn_tap tap = cnn_locate_tap(layout, index);
+            cnn_ring *ring = &layout->rings[tap.node];
+            ring->lead = cnn_max(ring->lead, reader.lead + tap.slabs);
+            ring->trail = cnn_min(ring->trail, reader.lead + tap.slabs);
+            ring->first = cnn_min(ring->first, reader.first + tap.slabs);
+            ring->low = cnn_min(ring->low, reader.low + tap.lanes);
+            ring->high = cnn_max(ring->high, reader.high + tap.lanes);
+        }
+    }
+}
+
+static double slab_bytes(const cnn_layout *layout)
+{
+    double lanes = 1;
+    for (int i = 1; i < layout->ndim; i++)
+        lanes *= (double)(layout->axes[i].tile + padding(&layout->axes[i]));
+    return lanes * layout->format->lane_bits / 8;
+}
+
+static double tile_ns(const cnn_layout *layout)
+{
+    const cnn_plan *plan = layout->plan;
+    const double folding = (double)(plan->first_tap[plan->node_count] + plan->node_count);
+    const double moving = layout->format->lane_bits == 1 ? 64 : 8; /* in and out, in taps */
+    const double vectors = slab_bytes(layout) / (double)cnn_lane_bytes(layout, layout->vector);
+    return (double)layout->axes[0].tile * vectors * (folding + moving) * NS_PER_VECTOR;
+}
+
+/* Halves the tile along the axis, from `first` on, that gains least padding by it. Returns false if
+ * every axis would be left shorter than `per_padding` times its padding. */
+static bool halve_tile(cnn_layout *layout, int first, double per_padding)
+{
+    cnn_axis *best = NULL;
+    double best_ratio = 2 * per_padding;
+    for (cnn_axis *axis = layout->axes + first; axis <= row_axis(layout); axis++) {
+        /* Each piece of a row is a call, which costs about as much as four vectors. */
+        const bool is_row = axis == row_axis(layout);
+        const double waste = (double)(padding(axis) + (is_row ? 4 * layout->vector : 0));
+        const double ratio = (double)axis->tile / (waste + 0.5);
+        if (axis->tile > (is_row ? layout->vector : 1) && ratio > best_ratio)
+            best = axis, best_ratio = ratio;
+    }
+    if (best)
+        set_tile(layout, best, 2 * best->tiles);
+    return best != NULL;
+}
+
+static ptrdiff_t count_tiles(const cnn_layout *layout)
+{
+    ptrdiff_t count = 1;
+    for (int i = 0; i < layout->ndim; i++)
+        count *= layout->axes[i].tiles;
+    return count;
+}
+
+static void choose_tiles(cnn_layout *layout, const cnn_context *context)
+{
+    layout->threads = cnn_threads_for(context, tile_ns(layout));
+    trace_needs(layout, 0);
+    double slabs = 0;
+    for (ptrdiff_t node = 0; node < layout->plan->node_count; node++)
+        slabs += (double)cnn_ring_depth(&layout->rings[node]);
+
+    while (slabs * slab_bytes(layout) > CACHE_BYTES && halve_tile(layout, 1, TILE_PER_PADDING)) {
+    }
+    while (count_tiles(layout) < layout->threads && halve_tile(layout, 0, 0)) {
+    }
+    while (layout->threads > 1 && count_tiles(layout) < TILES_PER_THREAD * layout->threads &&
+           halve_tile(layout, 0, 8 * TILE_PER_PADDING)) {
+    }
+    while (tile_ns(layout) > LONGEST_TASK_NS && halve_tile(layout, 0, 0)) {
+    }
+    layout->tile_count = count_tiles(layout);
+    layout->threads = (int)cnn_min(layout->threads, layout->tile_count);
+}
+
+/* The first pixel of each row is aligned, and its left padding lies at the end of the row before.
+ * Returns the lanes from the first pixel of a slab to its last. */
+static ptrdiff_t set_pitches(cnn_layout *layout)
+{
+    cnn_axis *row = row_axis(layout);
+    const ptrdiff_t unit = layout->granule > 1 ? layout->granule : layout->vector;
+    ptrdiff_t pitch = cnn_round_up(row->tile + padding(row), unit), lanes = row->tile;
+    row->pitch = 1;
+    for (cnn_axis *axis = row - 1; axis > layout->axes; axis--) {
+        axis->pitch = pitch;
+        lanes += (axis->tile - 1) * pitch;
+        pitch *= axis->tile + padding(axis);
+    }
+    return lanes;
+}
+
+/* Folds make whole vectors, so they read a little beyond the slabs of their taps. What they find
+ * there only reaches lanes that nothing needs; a margin keeps those reads inside the scratch. */
+static void place_rings(cnn_layout *layout, ptrdiff_t result_lanes)
+{
+    trace_needs(layout, result_lanes);
+    ptrdiff_t before = 0, after = 0;
+    for (int i = 1; i < layout->ndim; i++) {
+        before += layout->axes[i].before * layout->axes[i].pitch;
+        after += layout->axes[i].after * layout->axes[i].pitch;
+    }
+    const ptrdiff_t margin = 2 * layout->vector;
+    ptrdiff_t end = margin;
+    for (ptrdiff_t node = 0; node < layout->plan->node_count; node++) {
+        cnn_ring *ring = &layout->rings[node];
+        if (node < layout->plan->source_count)
+            ring->low = -before, ring->high = result_lanes + after;
+        ring->low -= cnn_modulo(ring->low, layout->vector);
+        ring->start = end;
+        ring->slab = cnn_round_up(ring->high - ring->low, layout->vector);
+        end += ring->slab * cnn_ring_depth(ring);
+    }
+    layout->scratch_lanes = end + margin;
+}
+
+bool cnn_lay_out(cnn_layout *layout, cnn_context *context, const cnn_plan *plan,
+                 const cnn_array *image)
+{
+    const cnn_morph_kernels *kernels = CNN_PICK_LEVEL(context, cnn_morph);
+    layout->plan = plan;
+    layout->format = &kernels->formats[image->dtype];
+    layout->vector = kernels->vector_bytes * 8 / layout->format->lane_bits;
+    layout->granule = layout->format->lane_bits == 1 ? 64 : 1;
+    layout->rings = cnn_alloc(context, plan->node_count, sizeof(cnn_ring));
+    if (!layout->rings)
+        return false;
+    describe_axes(layout, image);
+    choose_tiles(layout, context);
+    place_rings(layout, set_pitches(layout));
+    return true;
+}
