@@ -2,14 +2,17 @@
 
 from cnncore.cnn._cells import from_cells, to_cells
 from cnncore.cnn._functions import PiecewiseLinear, Step
+from cnncore.cnn._simulate import Result, simulate
 from cnncore.cnn._template import Template
 from cnncore.cnn._terms import Term
 
 __all__ = [
     "PiecewiseLinear",
+    "Result",
     "Step",
     "Template",
     "Term",
     "from_cells",
+    "simulate",
     "to_cells",
 ]

@@ -1,0 +1,119 @@
+"""Binds src_c/simulate/simulate.h."""
+
+cimport numpy as cnp
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t
+from libc.string cimport memcpy
+
+from cnncore._native.runtime cimport Call, c_bool, cnn_array, cnn_context, cnn_dtype, view
+
+cnp.import_array()
+
+
+cdef extern from "simulate/simulate.h" nogil:
+    ctypedef int cnn_model
+    ctypedef int cnn_method
+    ctypedef int cnn_boundary
+
+    ctypedef struct cnn_coupling:
+        pass
+
+    ctypedef struct cnn_couplings:
+        const cnn_coupling *items
+        ptrdiff_t count
+
+    ctypedef struct cnn_network:
+        ptrdiff_t rows, columns
+        cnn_dtype dtype
+        void *state
+        void *output
+        const void *input
+        const void *bias
+        const uint8_t *frozen
+        double z
+        cnn_couplings fixed, varying
+        cnn_model model
+        cnn_boundary boundary
+        double boundary_value
+        cnn_method method
+        double dt
+        c_bool sleeps
+
+    ctypedef struct cnn_stopping:
+        int64_t max_steps
+        double max_updates
+        c_bool when_settled
+        double least_move
+        int64_t quiet_steps
+        double band
+
+    ctypedef struct cnn_outcome:
+        int64_t steps, settling_steps
+        c_bool ended, settled, diverged
+        const void *state
+
+    ctypedef struct cnn_run:
+        pass
+
+    cnn_run *cnn_run_start(cnn_context *, const cnn_network *, const cnn_stopping *)
+    cnn_outcome cnn_run_advance(cnn_run *, int64_t)
+
+
+cdef void *data(cnp.ndarray image) except? NULL:
+    return NULL if image is None else view(image).data
+
+
+cdef cnn_couplings couplings(cnp.ndarray table) except *:
+    if cnp.PyArray_ITEMSIZE(table) != sizeof(cnn_coupling) or not cnp.PyArray_ISCARRAY_RO(table):
+        raise ValueError("the couplings are not laid out as the core expects")
+    return cnn_couplings(<const cnn_coupling *>cnp.PyArray_DATA(table), cnp.PyArray_SIZE(table))
+
+
+cdef cnn_network describe(network) except *:
+    cdef cnn_array state = view(network.state)
+    return cnn_network(
+        rows=state.shape[0] if state.ndim == 2 else 1,
+        columns=state.shape[state.ndim - 1],
+        dtype=state.dtype,
+        state=state.data,
+        output=data(network.output),
+        input=data(network.input),
+        bias=data(network.bias),
+        frozen=<const uint8_t *>data(network.frozen),
+        z=network.z,
+        fixed=couplings(network.fixed),
+        varying=couplings(network.varying),
+        model=network.model,
+        boundary=network.boundary,
+        boundary_value=network.boundary_value,
+        method=network.method,
+        dt=network.dt,
+        sleeps=network.sleeps,
+    )
+
+
+def integrate(network, stopping, int64_t record_steps, new_frame, progress):
+    """Run a network, and return (steps, settling steps, settled, diverged).
+
+    Unless `record_steps` is 0, the state is copied into `new_frame()` at each multiple of it that
+    comes before the end.
+    """
+    cdef cnn_network c_network = describe(network)
+    cdef cnn_stopping c_stopping = stopping._asdict()
+    cdef cnn_outcome outcome = cnn_outcome(0, 0, False, False, False, NULL)
+    cdef cnn_run *run
+    cdef int64_t until = 0 if record_steps else INT64_MAX
+    cdef size_t size = network.state.nbytes
+    cdef Call call = Call(progress)
+    with call:
+        with nogil:
+            run = cnn_run_start(&call.context, &c_network, &c_stopping)
+        while run:
+            with nogil:
+                outcome = cnn_run_advance(run, until)
+            if outcome.ended:
+                break
+            frame = new_frame()
+            memcpy(data(frame), outcome.state, size)
+            until += record_steps
+    return outcome.steps, outcome.settling_steps, outcome.settled, outcome.diverged

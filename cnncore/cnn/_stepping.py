@@ -1,0 +1,106 @@
+"""Which time steps suit a template. Nothing here looks at an image."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cnncore._inputs import Array
+from cnncore.cnn._couplings import Shape, Signal, couplings_of
+from cnncore.cnn._template import Template
+
+# Euler then follows a cell's own decay to within 3% of its swing.
+_LONGEST_STEP = 1 / 8
+
+# How far a step may carry a state past a threshold. Ultimate erosion lost objects at twice this.
+_CHATTER = 0.075
+
+# An argument or factor is the sum or difference of two signals, which mostly lie in [-1, 1].
+_SIGNAL_SPAN = 2.0
+
+# Where each method stops damping a decaying mode, as a multiple of the mode's time constant.
+_STABILITY = {"euler": 2.0, "heun": 2.0, "rk4": 2.785}
+
+
+class Dynamics(NamedTuple):
+    """Bounds on how a template's cells can move, in units of 1 / tau."""
+
+    stiffness: float
+    """The most that a rate can change when the states all change by 1 (Gershgorin's bound)."""
+    fastest_decay: float
+    """That of the most damped wave under A alone, or of a saturated cell."""
+    rotation_step: float
+    """The Euler step that best damps the waves that travel as they decay."""
+    jumps: float
+    """The most that the rate can jump at thresholds that a state can chatter at."""
+
+
+def automatic_step(template: Template) -> float:
+    """Return a stable step: a power of two, so that whole times take whole numbers of steps."""
+    dynamics = dynamics_of(template)
+    step = min(_LONGEST_STEP, 1 / dynamics.stiffness, dynamics.rotation_step)
+    if dynamics.jumps:
+        step = min(step, _CHATTER / dynamics.jumps)
+    if not step > 0:
+        raise ValueError("the template's weights are too large for any dt")
+    return 2.0 ** math.floor(math.log2(step))
+
+
+def require_stable(template: Template, method: str, dt: float) -> None:
+    """Raise a ValueError if steps of `dt` would amplify what the network damps."""
+    limit = _STABILITY[method] / dynamics_of(template).fastest_decay
+    if dt > limit * (1 + 1e-9):
+        raise ValueError(
+            f"dt={dt:g} diverges: with this template, {method} is unstable above {limit:.3g}; "
+            f"dt=None picks {automatic_step(template):g}"
+        )
+
+
+@lru_cache(maxsize=256)
+def dynamics_of(template: Template) -> Dynamics:
+    table = couplings_of(template).varying
+    shape, gain = table["shape"], np.abs(table["gain"])
+    argument_moves, factor_moves = _moving(table["argument"]), _moving(table["factor"])
+    multiplied = table["factor"]["first_sign"] != 0
+    is_ramp = shape == Shape.RAMP
+    is_jump = (shape == Shape.ABOVE) | (shape == Shape.AT_LEAST)
+
+    factor = np.where(multiplied, _SIGNAL_SPAN, 1)
+    value = np.where(is_ramp, np.minimum(table["high"] - table["low"], _SIGNAL_SPAN), 1)
+    slopes = gain * (is_ramp * argument_moves * factor + value * factor_moves)
+    jumps = gain * factor * (is_jump & (argument_moves > 0) & np.isfinite(table["low"]))
+
+    centre = template.A[len(template.A) // 2, len(template.A) // 2]
+    linear = max(1, abs(centre - 1)) + np.abs(template.A).sum() - abs(centre)
+    stiffness = float(linear + slopes.sum())
+    modes = _wave_rates(template.A)
+    return Dynamics(
+        stiffness=stiffness,
+        fastest_decay=max(1.0, float(-modes.real.min())),
+        rotation_step=_rotation_step(modes, stiffness),
+        jumps=float(jumps.sum()),
+    )
+
+
+def _moving(sums: Array) -> Array:
+    """Count the operands of each sum that are states or outputs."""
+    first = (sums["first"]["signal"] != Signal.u) * 1.0
+    second = (sums["second"]["signal"] != Signal.u) & (sums["second_sign"] != 0)
+    return np.asarray((first + second) * (sums["first_sign"] != 0))
+
+
+def _wave_rates(feedback: Array) -> Array:
+    """Return the eigenvalues of -x + A*x, at enough frequencies to find their extremes."""
+    side = min(16 * (len(feedback) - 1), len(feedback) + 255)
+    offsets = np.arange(len(feedback)) - len(feedback) // 2
+    kernel = np.zeros((side, side))
+    kernel[np.ix_(offsets, offsets)] = feedback
+    return np.fft.rfft2(kernel) - 1
+
+
+def _rotation_step(modes: Array, stiffness: float) -> float:
+    # Waves that decay this much slower than they turn would need an ever shorter step. They are
+    # left out, since saturation bounds them anyway.
+    damped = modes[-modes.real > np.abs(modes.imag) / 32 + 1e-9 * stiffness]
+    return float((-(1 / damped).real).min(initial=math.inf))

@@ -1,0 +1,64 @@
+"""When a run ends: at a set time, or when the network has settled."""
+
+import math
+from typing import NamedTuple
+
+from cnncore.cnn._stepping import dynamics_of
+from cnncore.cnn._template import Template
+
+# How long outputs must be quiet for a chattering network to count as settled, in tau. Any state
+# that is not being driven decays by a factor of 20,000 meanwhile.
+_QUIET_TIME = 10.0
+
+_UNREACHABLE_STEPS = 1 << 56
+
+
+class Stopping(NamedTuple):
+    """The cnn_stopping of src_c/simulate/simulate.h."""
+
+    max_steps: int
+    max_updates: float
+    when_settled: bool
+    least_move: float
+    quiet_steps: int = 0
+    band: float = 0.0
+
+
+def count_steps(time: float, dt: float) -> int:
+    """Return how many steps reach `time`. One that misses by a rounding error counts."""
+    return math.ceil(min(time / dt * (1 - 1e-12), _UNREACHABLE_STEPS))
+
+
+def time_limit(shape: tuple[int, ...]) -> float:
+    """Return the default limit in tau: enough for a wave to cross the grid some tens of times."""
+    return 1000.0 + 20.0 * sum(shape)
+
+
+def at_set_time(steps: int, dt: float, tol: float) -> Stopping:
+    if steps >= _UNREACHABLE_STEPS:
+        raise ValueError(f"t_end is too many steps of dt={dt:g} away")
+    return Stopping(steps, math.inf, False, tol * dt)
+
+
+def when_settled(
+    template: Template,
+    shape: tuple[int, ...],
+    dt: float,
+    tol: float,
+    t_max: float | None,
+    *,
+    continuous: bool,
+) -> Stopping:
+    if t_max is None:
+        # Sleeping cells do not count, so a single front may wind through a maze for much longer.
+        updates = time_limit(shape) / dt * math.prod(shape)
+        stopping = Stopping(_UNREACHABLE_STEPS, updates, True, tol * dt)
+    else:
+        stopping = Stopping(count_steps(t_max, dt), math.inf, True, tol * dt)
+
+    # A chattering state can be thrown a step's worth of all its jumps to either side.
+    band = 2 * dt * dynamics_of(template).jumps
+    if continuous and (band or template.until == "signs"):
+        band = -1.0 if template.until == "signs" else min(band, 1.0)
+        return stopping._replace(quiet_steps=count_steps(_QUIET_TIME, dt), band=band)
+    return stopping

@@ -1,0 +1,104 @@
+/* What is done to cells one at a time: the output function, copies and comparisons. */
+
+CNN_INLINE vec TYPED(clip)(vec value, vec low, vec high)
+{
+    return vec_min(high, vec_max(low, value)); /* in this order a NaN comes through */
+}
+
+CNN_INLINE vec TYPED(saturate)(vec state)
+{
+    return TYPED(clip)(state, vec_splat(-1), vec_splat(1));
+}
+
+CNN_INLINE vec TYPED(output_of)(vec state, cnn_model model)
+{
+    return model == CNN_DISCRETE ? vec_select(state > 0, vec_splat(1), vec_splat(-1))
+                                 : TYPED(saturate)(state);
+}
+
+/* `value` in the lanes where the condition holds, and 0 in the others. */
+CNN_INLINE vec TYPED(where)(mask condition, vec value) { return (vec)(condition & (mask)value); }
+
+/* The lanes whose bytes are 0. */
+CNN_INLINE mask TYPED(free_lanes)(const uint8_t *frozen)
+{
+    uvec bytes = {0};
+    for (ptrdiff_t lane = 0; lane < LANES; lane++)
+        bytes[lane] = frozen[lane];
+    return bytes == 0;
+}
+
+static void TYPED(output)(void *output, const void *state, ptrdiff_t count, cnn_model model)
+{
+    pixel *y = output;
+    const pixel *x = state;
+    ptrdiff_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        vec_store(y + i, TYPED(output_of)(vec_load(x + i), model));
+    for (; i < count; i++)
+        y[i] = TYPED(output_of)(vec_splat(x[i]), model)[0];
+}
+
+static void TYPED(fill)(void *cells, ptrdiff_t count, double value)
+{
+    for (ptrdiff_t i = 0; i < count; i++)
+        ((pixel *)cells)[i] = (pixel)value;
+}
+
+static void TYPED(add)(void *cells, ptrdiff_t count, double value)
+{
+    for (ptrdiff_t i = 0; i < count; i++)
+        ((pixel *)cells)[i] += (pixel)value;
+}
+
+static void TYPED(copy_column)(cnn_rows to, cnn_rows from, ptrdiff_t rows)
+{
+    for (ptrdiff_t row = 0; row < rows; row++)
+        ((pixel *)to.first)[row * to.stride] = ((const pixel *)from.first)[row * from.stride];
+}
+
+CNN_INLINE mask TYPED(apart)(vec a, vec b, vec distance)
+{
+    const vec magnitude = (vec)((mask)(a - b) & ~(mask)vec_splat((pixel)-0.0));
+    return ~(magnitude <= distance);
+}
+
+static bool TYPED(differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns,
+                          double distance)
+{
+    const vec limit = vec_splat((pixel)distance);
+    for (ptrdiff_t row = 0; row < rows; row++) {
+        const pixel *p = (pixel *)a.first + row * a.stride, *q = (pixel *)b.first + row * b.stride;
+        cnn_register found = {0};
+        ptrdiff_t i = 0;
+        for (; i + LANES <= columns; i += LANES)
+            found |= (cnn_register)TYPED(apart)(vec_load(p + i), vec_load(q + i), limit);
+        for (; i < columns; i++)
+            found |= (cnn_register)TYPED(apart)(vec_splat(p[i]), vec_splat(q[i]), limit);
+        if (cnn_any_bit(found))
+            return true;
+    }
+    return false;
+}
+
+static bool TYPED(reanchor)(void *anchors, const void *outputs, ptrdiff_t count, double band)
+{
+    pixel *restrict anchor = anchors;
+    const pixel *restrict y = outputs;
+    const pixel width = (pixel)band;
+    int any = 0;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const int strayed = band < 0 ? (y[i] > 0) != (anchor[i] > 0)
+                                     : (y[i] - anchor[i] > width) | (anchor[i] - y[i] > width);
+        anchor[i] = strayed ? y[i] : anchor[i];
+        any |= strayed;
+    }
+    return any;
+}
+
+/* Where an operand lies for the first cell of a plane. */
+CNN_INLINE const pixel *TYPED(locate)(const cnn_stage *stage, cnn_operand operand)
+{
+    const pixel *plane = stage->signals[operand.signal];
+    return plane + (operand.row * stage->stride + operand.column);
+}

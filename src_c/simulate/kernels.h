@@ -1,0 +1,68 @@
+/* The simulator's kernels, for float and double.
+ *
+ * They work on planes: scratch copies of part of an image, all with the same row stride. A plane is
+ * treated as one long row, in which a neighbour lies at a constant distance. The cells between the
+ * real rows get meaningless values, which no real cell reads.
+ */
+#ifndef CNN_SIMULATE_KERNELS_H
+#define CNN_SIMULATE_KERNELS_H
+
+#include "simulate/simulate.h"
+
+/* The kernels that take a cnn_stage work in groups of vectors, and so may pass its end by this. */
+#define CNN_OVERRUN_BYTES (4 * CNN_ALIGNMENT)
+
+/* One evaluation of the cell equation, and the move that follows it. */
+typedef struct {
+    ptrdiff_t begin, end, stride;
+    cnn_couplings couplings;
+    cnn_model model;
+    const void *signals[3]; /* by cnn_signal */
+    const void *drive;
+    const uint8_t *frozen; /* or NULL */
+
+    /* The new state is start + advance * rate. In a step of several stages `sum` gathers weight *
+     * rate, and stands for the rate in the last of them. */
+    const void *start;
+    double advance, weight;
+    bool first, last;
+    void *sum;
+    void *floor, *ceiling; /* the barriers around `start`, kept from the first stage */
+    void *state, *output;
+} cnn_stage;
+
+/* Rows of cells in a plane or an image. */
+typedef struct {
+    void *first;
+    ptrdiff_t stride;
+} cnn_rows;
+
+typedef struct {
+    /* Any stage. */
+    void (*stage)(const cnn_stage *stage);
+    /* Whole Euler steps of continuous cells that have at most CNN_MAX_TAPS linear couplings. */
+    void (*linear_step)(const cnn_stage *stage);
+    /* state = drive + couplings */
+    void (*accumulate)(const cnn_stage *stage);
+
+    void (*output)(void *output, const void *state, ptrdiff_t count, cnn_model model);
+    void (*fill)(void *cells, ptrdiff_t count, double value);
+    void (*add)(void *cells, ptrdiff_t count, double value);
+    void (*copy_column)(cnn_rows to, cnn_rows from, ptrdiff_t rows);
+
+    /* Whether any cells are further apart than `distance`, or are not finite. */
+    bool (*differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns, double distance);
+    /* Moves each anchor to its output where that is not quiet (see cnn_stopping). Says if any was.
+     */
+    bool (*reanchor)(void *anchors, const void *outputs, ptrdiff_t count, double band);
+} cnn_cell_kernels;
+
+#define CNN_MAX_TAPS 9 /* a full 3x3 A, whose weights still fit in registers */
+
+typedef struct {
+    const cnn_cell_kernels *f32, *f64;
+} cnn_simulate_kernels;
+
+CNN_DECLARE_LEVELS(cnn_simulate_kernels, cnn_simulate);
+
+#endif

@@ -1,0 +1,13 @@
+#include "simulate/kernels.h"
+
+/* Vectors that a kernel works on side by side, to hide the latency of their sums. */
+#define GROUP 4
+#define EACH_IN_GROUP(g)                                                                           \
+    CNN_UNROLL(GROUP)                                                                              \
+    for (int g = 0; g < GROUP; g++)
+
+#define CNN_FLOATS_ONLY
+#define CNN_TEMPLATE "simulate/kernels.tmpl.h"
+#include "runtime/each_dtype.h"
+
+const cnn_simulate_kernels CNN_AT_LEVEL(cnn_simulate) = {&kernels_f32, &kernels_f64};

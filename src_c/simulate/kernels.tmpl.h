@@ -1,0 +1,17 @@
+/* The kernels of kernels.h, for one dtype. Each part builds on those before it. */
+#include "simulate/cells.tmpl.h"
+
+#include "simulate/linear.tmpl.h"
+#include "simulate/stage.tmpl.h"
+
+static const cnn_cell_kernels TYPED(kernels) = {
+    .stage = TYPED(stage),
+    .linear_step = TYPED(linear_step),
+    .accumulate = TYPED(accumulate),
+    .output = TYPED(output),
+    .fill = TYPED(fill),
+    .add = TYPED(add),
+    .copy_column = TYPED(copy_column),
+    .differ = TYPED(differ),
+    .reanchor = TYPED(reanchor),
+};

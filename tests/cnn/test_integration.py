@@ -1,0 +1,190 @@
+"""The C integrator against the plain one, and against the laws that integrators obey."""
+
+import numpy as np
+import pytest
+from scipy import linalg
+
+import cnncore
+from cnncore.cnn import PiecewiseLinear, Step, Template, Term, simulate
+from tests.reference.simulator import integrate, output
+from tests.support import assert_same, core_settings, random_blobs
+
+BOUNDARIES = [-1.0, 0.3, 2.0, "zero-flux", "periodic"]
+SHAPES = [(1, 1), (1, 40), (37, 1), (2, 3), (9, 17), (70, 35), (20, 300), (3, 530)]
+SCHEMES = [
+    *(
+        (model, method)
+        for model in ("chua-yang", "full-range")
+        for method in ("euler", "heun", "rk4")
+    ),
+    ("discrete", "euler"),
+]
+# No step function here compares a cell's own state with an input: test_barriers.py has those.
+ARGUMENTS = ["y_n - y", "u - u_n", "x_n - x", "y_n + y_o", "x_n + x_o", "u_o - y", "y_n", "u"]
+
+
+def random_weights(rng, radius):
+    shape = 2 * rng.integers(0, radius + 1, 2) + 1
+    return rng.normal(0, 0.4, shape) * (rng.random(shape) < rng.choice([0.4, 1]))
+
+
+def random_term(rng):
+    knots = np.sort(rng.uniform(-1.5, 1.5, 3))
+    if rng.random() < 0.5:
+        function, of = Step(knots, rng.normal(size=4)), rng.choice(ARGUMENTS)
+    else:
+        points = np.transpose([knots + np.arange(3) / 2, rng.normal(size=3)])
+        function = PiecewiseLinear(points, extend=rng.random() < 0.5)
+        of = rng.choice([*ARGUMENTS, "u_n - x", "x"])
+    weights = random_weights(rng, 2)
+    times = rng.choice(ARGUMENTS) if rng.random() < 0.3 else None
+    return Term(function, of, weights, offsets=rng.normal(0, 0.2, weights.shape), times=times)
+
+
+def check_against_reference(rng, template, shape, model, method, dtype, tolerance):
+    u, x, bias = rng.uniform(-1.5, 1.5, (3, *shape))
+    options = {"model": model, "method": method}
+    if rng.random() < 0.5:
+        options["frozen"] = rng.random(shape) < 0.3
+    if rng.random() < 0.5:
+        options["bias"] = bias
+    steps, dt = int(rng.integers(1, 12)), 1 if model == "discrete" else 0.05
+    result = simulate(template, u, state=x, dt=dt, t_end=steps * dt, dtype=dtype, **options)
+    expected = integrate(template, u, x, steps, dt, **options)
+    assert (result.steps, result.state.dtype) == (steps, dtype)
+    np.testing.assert_allclose(result.state, expected, rtol=tolerance, atol=tolerance)
+    np.testing.assert_array_equal(result.output, output(result.state, model))
+
+
+@pytest.mark.parametrize(("model", "method"), SCHEMES)
+def test_linear_templates_match_the_reference(rng, every_route, model, method):
+    for index, shape in enumerate(SHAPES):
+        radius, boundary = rng.choice([1, 1, 3]), BOUNDARIES[rng.integers(5)]
+        weights = random_weights(rng, radius), random_weights(rng, radius)
+        template = Template(*weights, rng.normal(), boundary=boundary)
+        single = index % 2 and model != "discrete"
+        precision = (np.float32, 2e-5) if single else (np.float64, 1e-11)
+        check_against_reference(rng, template, shape, model, method, *precision)
+
+
+@pytest.mark.parametrize("taps", range(11))
+def test_each_number_of_feedback_weights(rng, simd, taps):
+    weights = np.zeros(15)
+    weights[rng.permutation(15)[:taps]] = rng.normal(0, 0.5, taps)
+    template = Template(weights.reshape(3, 5), 1)
+    check_against_reference(rng, template, (11, 45), "chua-yang", "euler", np.float32, 2e-5)
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_full_3x3_feedback_across_many_rectangles(rng, every_route, boundary):
+    template = Template(rng.normal(0, 0.5, (3, 3)), rng.normal(size=(3, 3)), boundary=boundary)
+    check_against_reference(rng, template, (131, 277), "chua-yang", "euler", np.float32, 2e-5)
+
+
+@pytest.mark.parametrize(("model", "method"), SCHEMES)
+def test_nonlinear_terms_match_the_reference(every_route, model, method):
+    rng = np.random.default_rng(SCHEMES.index((model, method)))
+    for shape in SHAPES[:6]:
+        terms = [random_term(rng) for _ in range(rng.integers(1, 3))]
+        boundary = BOUNDARIES[rng.integers(5)]
+        template = Template(random_weights(rng, 1), 0.5, 0.1, terms=terms, boundary=boundary)
+        check_against_reference(rng, template, shape, model, method, np.float64, 1e-9)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_steps_take_their_own_value_at_an_edge(simd, dtype):
+    step = Step([-0.5, 0, 0.5], [1, 2, 3, 4], at_edges=[2, 7, 3])
+    u = np.arange(-3, 4) / 4
+    result = simulate(Template(terms=[Term(step, "u", 1)]), u, dt=1, t_end=1, dtype=dtype)
+    assert result.state.tolist() == [1, 2, 2, 7, 3, 3, 4] == step(u).tolist()
+
+
+@pytest.mark.parametrize(("method", "order"), [("euler", 1), ("heun", 2), ("rk4", 4)])
+def test_order_of_accuracy(rng, method, order):
+    """Against the matrix exponential, on a ring that stays in the linear range."""
+    start = rng.uniform(-0.3, 0.3, 12)
+    ring = np.eye(12)
+    system = 0.9 * np.roll(ring, -1, 1) - 0.8 * ring - 0.6 * np.roll(ring, 1, 1)
+    exact = linalg.expm(2 * system) @ start
+    template = Template([0.9, 0.2, -0.6], boundary="periodic")
+    errors = [
+        np.abs(run.state - exact).max()
+        for dt in (0.1, 0.05, 0.025)
+        for run in [simulate(template, state=start, method=method, dt=dt, t_end=2, dtype=float)]
+    ]
+    np.testing.assert_allclose(-np.diff(np.log2(errors)), order, atol=0.15)
+
+
+def waves(boundary):
+    """Templates whose fronts cross the grid while the rest of it stands still."""
+    rectifier = PiecewiseLinear([(0, 0), (2, 2)])
+    cross = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
+    far = np.zeros((7, 7))
+    far[3, 3], far[0, 5], far[4, 0] = 3, 1, 1
+    return [
+        Template(cross + np.diag([0, 3, 0]), 4, -1, boundary=boundary),
+        Template([1, 2, -1], boundary=boundary),
+        Template(far, 2, -1.5, boundary=boundary),
+        Template(1, terms=[Term(rectifier, "x - x_n", -cross)], boundary=boundary),
+    ]
+
+
+@pytest.mark.parametrize("boundary", [-1, "zero-flux", "periodic"])
+@pytest.mark.parametrize(("model", "method"), [SCHEMES[0], SCHEMES[2], SCHEMES[4], SCHEMES[6]])
+def test_sleeping_changes_nothing(rng, threads, boundary, model, method):
+    for template in waves(boundary):
+        shape = rng.choice([41, 72, 97]), rng.choice([33, 96, 275])
+        state = np.ones(shape)
+        state[rng.integers(shape[0]), rng.integers(-3, 3)] = -1
+        u = random_blobs(rng, shape, 4) & random_blobs(rng, shape, 4)
+        options = {"state": state, "model": model, "method": method, "t_end": 61}
+        options["dt"] = 1 if model == "discrete" else 0.25
+        sleeping = simulate(template, u, **options)
+        awake = simulate(template, u, skip_settled=False, **options)
+        assert_same(sleeping.state, awake.state)
+        assert repr(sleeping) == repr(awake)
+
+
+def test_an_oscillation_as_long_as_a_round_does_not_fall_asleep():
+    blinker = Template(A=-1)
+    for steps in (16, 17, 23):
+        result = simulate(blinker, state=np.ones((20, 40)), model="discrete", t_end=steps)
+        assert (result.output == (-1) ** steps).all()
+        assert not result.converged
+
+
+@pytest.mark.parametrize("nonlinear", [False, True])
+def test_a_cell_depends_on_its_neighbourhood_alone(rng, simd, nonlinear):
+    """Not on its place in a vector or a rectangle, nor on the threads."""
+    terms = [random_term(rng), random_term(rng)] if nonlinear else []
+    template = Template(rng.normal(0, 0.5, (3, 3)), 1, terms=terms, boundary="periodic")
+    u = rng.uniform(-1, 1, (75, 301))
+    with cnncore.thread_limit(1):
+        expected = simulate(template, u, dt=0.05, t_end=1).state
+    with core_settings(thread_work_ns=1e-9), cnncore.thread_limit(3):
+        shifted = simulate(template, np.roll(u, (13, 29), (0, 1)), dt=0.05, t_end=1).state
+    assert_same(shifted, np.roll(expected, (13, 29), (0, 1)))
+
+
+def test_nonlinear_networks_run_the_same_at_every_level(rng, simd):
+    template = Template(
+        rng.normal(size=(3, 3)), 1, terms=[Term(Step(0, [1, -1]), "y_n - y", [1, 0, 1])]
+    )
+    u = rng.uniform(-1, 1, (20, 50))
+    with core_settings(level=0):
+        expected = simulate(template, u, t_end=3).state
+    assert_same(simulate(template, u, t_end=3).state, expected)
+
+
+def test_zero_flux_conserves_heat_at_any_radius(rng):
+    kernel = np.outer([1, 4, 6, 4, 1], [1, 4, 6, 4, 1]) / 256
+    start = rng.uniform(-1, 1, (13, 21))
+    result = simulate(Template(kernel, boundary="zero-flux"), state=start, t_end=9, dtype=float)
+    assert result.state.sum() == pytest.approx(start.sum(), abs=1e-10)
+    assert result.state.std() < start.std() / 4
+
+
+def test_a_template_wider_than_the_grid(rng):
+    for boundary in BOUNDARIES:
+        template = Template(*rng.normal(0, 0.05, (2, 21, 21)), boundary=boundary)
+        check_against_reference(rng, template, (3, 4), "chua-yang", "euler", np.float64, 1e-11)
