@@ -24,6 +24,7 @@ from setuptools.errors import CompileError, LinkError
 
 CORE = Path("src_c")
 RUNTIME = CORE / "runtime"
+OBJECTS = Path("build/core")  # outlives pip's temporary folders, so a rebuild takes seconds
 
 # Contraction is off so that a kernel rounds the same in its vector body and its scalar tail.
 C_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
@@ -66,7 +67,7 @@ class BuildCore(build_ext):
     def compile_core(self, source: Path, flags: list[str]) -> str:
         """Return the object file of `source`. Each command line has a folder of its own."""
         command = repr([self.compiler.compiler_so, flags]).encode()
-        folder = str(Path(self.build_temp, hashlib.sha256(command).hexdigest()[:8]))
+        folder = str(OBJECTS / hashlib.sha256(command).hexdigest()[:8])
         (target,) = self.compiler.object_filenames([str(source)], output_dir=folder)
         inputs = [source, *source.parent.glob("*.h"), *RUNTIME.glob("*.h")]
         newest = max(path.stat().st_mtime for path in inputs)

@@ -12,6 +12,10 @@ from bench.timing import race, working_memory
 from bench.workload import Workload
 from cnncore._inputs import Array
 
+SMALL_SIZES = (64, 512)
+MAX_GROWTH = 1.5
+"""Of the time per pixel, at ten times the pixels."""
+
 
 @dataclass(frozen=True)
 class PeerResult:
@@ -49,6 +53,34 @@ class Result:
         return lines
 
 
+@dataclass(frozen=True)
+class Scaling:
+    name: str
+    small: list[Result]
+    large_seconds: float
+    large_memory_images: float
+    growth: float
+
+    @property
+    def missing(self) -> list[str]:
+        return self.small[0].missing
+
+    def shortfalls(self) -> list[str]:
+        lines = [
+            f"{self.name}: {peer.ratio:.2f}x {peer.name} at {result.size}"
+            for result in self.small
+            for peer in result.peers
+            if "scikit-image" in peer.name and peer.ratio < 1
+        ]
+        if self.growth > MAX_GROWTH and not self.name.startswith("worst"):
+            lines.append(f"{self.name}: time per pixel grows {self.growth:.2f} times")
+        return lines
+
+
+def first_array(inputs: tuple[Any, ...]) -> Array:
+    return next(value for value in inputs if isinstance(value, np.ndarray))
+
+
 def measure(workload: Workload, size: int | None = None, only: str = "") -> Result:
     """Check and time a workload beside the peers whose names contain `only`.
 
@@ -57,7 +89,7 @@ def measure(workload: Workload, size: int | None = None, only: str = "") -> Resu
     size = size or workload.size
     standard = size == workload.size
     inputs = workload.inputs(size)
-    image: Array = next(value for value in inputs if isinstance(value, np.ndarray))
+    image = first_array(inputs)
     ours = partial(workload.run, *inputs)
 
     def one_thread() -> Any:
@@ -102,4 +134,19 @@ def measure(workload: Workload, size: int | None = None, only: str = "") -> Resu
             for peer in peers
         ],
         missing=missing,
+    )
+
+
+def measure_scaling(workload: Workload, only: str = "") -> Scaling:
+    """Time a workload beside its peers on small images, and alone on ten times its pixels."""
+    usual = workload.inputs(workload.size)
+    large = workload.inputs(round(workload.size * 10 ** (1 / first_array(usual).ndim)))
+    runs = {"usual": partial(workload.run, *usual), "large": partial(workload.run, *large)}
+    times = race(runs)
+    return Scaling(
+        name=workload.name,
+        small=[measure(workload, min(size, workload.size), only) for size in SMALL_SIZES],
+        large_seconds=times["large"],
+        large_memory_images=working_memory(runs["large"]) / first_array(large).nbytes,
+        growth=times["large"] / times["usual"] * first_array(usual).size / first_array(large).size,
     )

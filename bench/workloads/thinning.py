@@ -16,16 +16,17 @@ from cnncore._inputs import Array
 def diplib_skeleton(image: Array) -> Array:
     import diplib
 
-    return np.asarray(diplib.EuclideanSkeleton(image))
+    # It erases the two outermost pixels, so it needs a margin to keep objects on the border.
+    return np.asarray(diplib.EuclideanSkeleton(np.pad(image, 2)))[2:-2, 2:-2]
 
 
-def same_topology(ours: Array, theirs: Array, tolerance: float = 0.0) -> bool:
+def same_topology(ours: Array, theirs: Array) -> bool:
     """Different algorithms give different skeletons, but as many objects and holes."""
 
     def counts(skeleton: Array) -> tuple[int, int]:
         return ndimage.label(skeleton, np.ones((3, 3)))[1], ndimage.label(~np.pad(skeleton, 1))[1]
 
-    return np.allclose(counts(ours), counts(theirs), rtol=tolerance, atol=0)
+    return counts(ours) == counts(theirs)
 
 
 def skeleton_row(method: str, name: str, make: Callable[[int], Array]) -> Workload:
@@ -36,8 +37,7 @@ def skeleton_row(method: str, name: str, make: Callable[[int], Array]) -> Worklo
         partial(morphology.skeletonize, method=method),
         [
             Peer("scikit-image", skimage_morphology.skeletonize, 40, 150, agrees),
-            # DIPlib erases the two outermost pixels, and the objects that lie in them.
-            Peer("DIPlib", diplib_skeleton, 6, 20, partial(same_topology, tolerance=0.05)),
+            Peer("DIPlib", diplib_skeleton, 6, 20, same_topology),
         ],
         memory_limit=1,
     )

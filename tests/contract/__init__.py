@@ -9,6 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
 
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from tests.support import random_blobs
+
 
 @dataclass(frozen=True)
 class Case:
@@ -56,3 +62,18 @@ def all_cases():
     package = import_module(f"{__name__}.cases")
     names = [f"{package.__name__}.{info.name}" for info in pkgutil.iter_modules(package.__path__)]
     return [case for name in names for case in import_module(name).CASES]
+
+
+CASES = all_cases()
+
+
+def each_case(condition=lambda case: True):
+    return pytest.mark.parametrize("case", [case for case in CASES if condition(case)], ids=str)
+
+
+def sample(case, shape=(23, 37), dtype=np.uint8):
+    """A mask or a smooth picture that every dtype can hold."""
+    rng = np.random.default_rng(5)
+    if case.binary or dtype == np.bool_:
+        return random_blobs(rng, shape).astype(dtype)
+    return ndimage.uniform_filter(rng.uniform(0, 120, shape), 2).astype(dtype)

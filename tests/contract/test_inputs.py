@@ -4,24 +4,9 @@ import inspect
 
 import numpy as np
 import pytest
-from scipy import ndimage
 
-from tests.contract import all_cases
-from tests.support import DTYPES, assert_same, random_blobs
-
-CASES = all_cases()
-
-
-def cases(condition=lambda case: True):
-    return pytest.mark.parametrize("case", [case for case in CASES if condition(case)], ids=str)
-
-
-def sample(case, shape=(23, 37), dtype=np.uint8):
-    """A mask or a smooth picture that every dtype can hold."""
-    rng = np.random.default_rng(5)
-    if case.binary or dtype == np.bool_:
-        return random_blobs(rng, shape).astype(dtype)
-    return ndimage.uniform_filter(rng.uniform(0, 120, shape), 2).astype(dtype)
+from tests.contract import each_case, sample
+from tests.support import DTYPES, assert_same
 
 
 def assert_right(case, image):
@@ -62,7 +47,7 @@ LAYOUTS = {
 }
 
 
-@cases()
+@each_case()
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layout_is_irrelevant_and_the_input_is_kept(case, layout):
     for dtype in (bool, np.uint8, np.int16, np.float32, np.float64):
@@ -74,7 +59,7 @@ def test_layout_is_irrelevant_and_the_input_is_kept(case, layout):
         assert not np.shares_memory(result, odd)
 
 
-@cases()
+@each_case()
 def test_broadcast_mapped_and_listed_input(case, tmp_path):
     image = sample(case, dtype=np.float64)
     stripes = np.broadcast_to(image[5], image.shape)
@@ -84,27 +69,27 @@ def test_broadcast_mapped_and_listed_input(case, tmp_path):
     assert_same(case(image.tolist()), case(image))
 
 
-@cases()
+@each_case()
 def test_any_non_zero_byte_is_true(case, simd, rng):
     clean = sample(case, (23, 137), bool)
     dirty = (clean * rng.choice([2, 128, 255], clean.shape)).astype(np.uint8).view(bool)
     assert case(dirty).tobytes() == case(clean).tobytes()
 
 
-@cases(lambda case: case.binary)
+@each_case(lambda case: case.binary)
 def test_non_zero_is_foreground(case):
     mask = sample(case, dtype=bool)
     for true in (np.uint8(255), np.int8(-1), np.uint16(256), np.int64(1 << 40), 1e-60, -0.5):
         assert_same(case(mask * true), case(mask))
 
 
-@cases()
+@each_case()
 @pytest.mark.parametrize("dtype", DTYPES, ids=str)
 def test_every_dtype(case, dtype):
     assert_right(case, sample(case, dtype=dtype))
 
 
-@cases()
+@each_case()
 @pytest.mark.parametrize("dtype", [complex, object, "U3", "S3", "M8[s]"])
 def test_other_dtypes_are_named(case, dtype):
     image = sample(case).astype(dtype)
@@ -113,13 +98,13 @@ def test_other_dtypes_are_named(case, dtype):
     assert str(image.dtype) in str(error.value)
 
 
-@cases()
+@each_case()
 def test_masked_arrays_are_refused(case):
     with pytest.raises(TypeError, match="masked array of dtype uint8"):
         case(np.ma.masked_equal(sample(case), 0))
 
 
-@cases()
+@each_case()
 @pytest.mark.parametrize("dtype", [np.float16, np.float32, np.float64])
 def test_nan(case, dtype):
     image = sample(case, dtype=dtype)
@@ -131,7 +116,7 @@ def test_nan(case, dtype):
             case(image)
 
 
-@cases(lambda case: case.rejects_infinity)
+@each_case(lambda case: case.rejects_infinity)
 @pytest.mark.parametrize("value", [np.inf, -np.inf])
 def test_infinity_is_refused_where_differences_are_taken(case, value):
     image = sample(case, dtype=np.float32)
@@ -140,7 +125,7 @@ def test_infinity_is_refused_where_differences_are_taken(case, value):
         case(image)
 
 
-@cases()
+@each_case()
 @pytest.mark.parametrize("shape", [(0, 0), (0, 5), (5, 0)], ids=str)
 def test_empty_arrays(case, shape):
     result = case(np.zeros(shape, np.uint8))
@@ -148,39 +133,39 @@ def test_empty_arrays(case, shape):
     assert result.dtype == case(sample(case)).dtype
 
 
-@cases()
+@each_case()
 def test_awkward_sizes(case, simd):
     for shape in [(1, 1), (1, 9), (9, 1), (2, 2), (3, 63), (4, 64), (5, 65), (65, 3), (6, 129)]:
         assert_right(case, sample(case, shape))
 
 
-@cases(lambda case: case.binary)
+@each_case(lambda case: case.binary)
 def test_objects_on_the_border(case):
     assert_right(case, np.ones((9, 14), bool))
     assert_right(case, np.pad(np.zeros((5, 8), bool), 3, constant_values=True))
 
 
-@cases(lambda case: case.ndims is not None)
+@each_case(lambda case: case.ndims is not None)
 def test_wrong_dimensions(case):
     for ndim in set(range(1, 6)) - set(case.ndims):
         with pytest.raises(ValueError, match=r"must be .*-D"):
             case(np.ones((5,) * ndim, np.uint8))
 
 
-@cases(lambda case: case.ndims is not None and 3 not in case.ndims)
+@each_case(lambda case: case.ndims is not None and 3 not in case.ndims)
 def test_a_colour_image_gets_advice(case):
     with pytest.raises(ValueError, match=r"rgb2gray|channel_axis"):
         case(np.ones((8, 9, 3), np.uint8))
 
 
-@cases(lambda case: case.bad_keywords)
+@each_case(lambda case: case.bad_keywords)
 def test_bad_arguments_are_named(case):
     for keywords in case.bad_keywords:
         with pytest.raises(ValueError, match=next(iter(keywords))):
             case(sample(case), **keywords)
 
 
-@cases()
+@each_case()
 @pytest.mark.parametrize("dtype", [bool, np.float32])
 def test_an_impossible_size_fails_promptly(case, dtype):
     with pytest.raises((MemoryError, ValueError)):
@@ -191,7 +176,7 @@ def takes(keyword):
     return lambda case: keyword in inspect.signature(case.function).parameters
 
 
-@cases(takes("out"))
+@each_case(takes("out"))
 def test_out_may_be_strided_or_overlap_the_input(case):
     image = sample(case, (40, 70), bool if case.binary else np.uint8)
     expected = case(image)
@@ -207,7 +192,7 @@ def test_out_may_be_strided_or_overlap_the_input(case):
     assert_same(case(both[:40], out=both[3:]), expected)
 
 
-@cases(takes("out"))
+@each_case(takes("out"))
 def test_out_of_the_wrong_shape_is_left_alone(case):
     image = sample(case, dtype=bool if case.binary else np.uint8)
     out = np.ones((2, *image.shape), image.dtype)
@@ -216,7 +201,7 @@ def test_out_of_the_wrong_shape_is_left_alone(case):
     assert out.all()
 
 
-@cases(takes("progress"))
+@each_case(takes("progress"))
 def test_progress(case, capsys):
     image = sample(case)
     reports = []

@@ -1,7 +1,5 @@
 """Kramer and Bruckner's transformation S, one whole image at a time."""
 
-import itertools
-
 import numpy as np
 from scipy import ndimage
 
@@ -17,11 +15,10 @@ def nearer(values, low, high):
 
 
 def iterate(values, step, max_num_iter):
-    for count in itertools.count():
-        following = values if count == max_num_iter else step(values)
-        if np.array_equal(following, values):
-            return values, count
-        values = following
+    count = 0
+    while count != max_num_iter and not np.array_equal(following := step(values), values):
+        values, count = following, count + 1
+    return values, count
 
 
 def sharpen(image, footprint=None, max_num_iter=None):

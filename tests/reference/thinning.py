@@ -1,7 +1,5 @@
 """Thinning rules as tables over the eight neighbours, and the plain loop that applies them."""
 
-import itertools
-
 import numpy as np
 from scipy import ndimage
 
@@ -89,12 +87,9 @@ TABLES = {
 
 def peel(image, rule, max_cycles=None):
     """Return the peeled image and the cycles run, an idle last one included."""
-    image = np.array(image, bool)
-    for cycles in itertools.count():
-        if cycles == max_cycles:
-            return image, cycles
-        before = image.copy()
+    image, before, cycles = np.array(image, bool), None, 0
+    while cycles != max_cycles and not np.array_equal(image, before):
+        before, cycles = image.copy(), cycles + 1
         for table in TABLES[rule]:
             image &= ~table[ndimage.correlate(image.astype(int), BITS, mode="constant")]
-        if np.array_equal(image, before):
-            return image, cycles + 1
+    return image, cycles

@@ -1,0 +1,42 @@
+# Given Python and a C compiler, each target sets up what it needs in a virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+C_FILES := $(wildcard src_c/*/*.[ch])
+BUILD_INPUTS := pyproject.toml setup.py $(C_FILES) $(wildcard cnncore/_native/*.p[xy][dx])
+
+.PHONY: demo test bench lint sanitize pictures clean
+
+demo: $(VENV)/has-plot
+	$(BIN)/cnncore demo -o demo
+
+test: $(VENV)/has-test
+	$(BIN)/python -m pytest --quiet --numprocesses=auto $(ARGS)
+
+bench: $(VENV)/has-bench
+	$(BIN)/python -m bench $(ARGS)
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/cython-lint cnncore/_native
+	@$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+
+sanitize: $(VENV)/has-dev
+	PYTHON=$(abspath $(BIN))/python .ci/variant sanitize $(ARGS)
+
+pictures: $(VENV)/has-plot
+	$(BIN)/cnncore demo -o docs/images
+
+clean:
+	rm -rf $(VENV) build dist demo *.egg-info cnncore/_native/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-%: $(BUILD_INPUTS) | $(BIN)/python
+	@echo "Building cnncore with its '$*' extra. The first time takes a few minutes."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,151 @@
+"""Around the call: threads, instruction sets, Ctrl-C, fork and allocation failure."""
+
+import inspect
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+import cnncore
+from cnncore._native import runtime
+from tests.contract import CASES, each_case, sample
+from tests.support import assert_same, core_settings
+
+SHAPE = (70, 150)  # several tiles each way, for every family
+
+# Public functions that take no image, or only hand theirs to functions that have a case.
+NO_CASE = {"load_template", "save_template"}
+
+
+@contextmanager
+def many_threads(count=3):
+    with core_settings(thread_work_ns=1e-9), cnncore.thread_limit(count):
+        yield
+
+
+@contextmanager
+def no_leak():
+    """The core takes its memory from Python's allocator, so tracemalloc sees it."""
+    tracemalloc.start()
+    try:
+        yield
+        left = tracemalloc.take_snapshot().traces
+    finally:
+        tracemalloc.stop()
+    assert sum(trace.size for trace in left if trace.size > 4096) == 0
+
+
+@pytest.mark.parametrize("name", ["morphology", "filters", "restoration", "transform", "cnn"])
+def test_every_public_function_has_a_case(name):
+    module = getattr(cnncore, name)
+    public = [vars(module).get(each) for each in module.__all__]
+    ours = [f for f in public if inspect.isfunction(f) and f.__module__.startswith("cnncore")]
+    assert ours
+    assert {f.__name__ for f in set(ours) - {case.function for case in CASES}} <= NO_CASE
+
+
+@each_case()
+@pytest.mark.parametrize("dtype", [np.uint8, np.float32])
+def test_threads_do_not_change_the_result(case, dtype):
+    image = sample(case, SHAPE, dtype)
+    with cnncore.thread_limit(1):
+        expected = case(image)
+    for count in (2, 5):
+        with many_threads(count):
+            assert case(image).tobytes() == expected.tobytes()
+
+
+@each_case()
+def test_the_level_does_not_change_an_integer_result(case):
+    image = sample(case, SHAPE)
+    expected = case(image)
+    for level in range(runtime.CPU_LEVEL):
+        with core_settings(level=level):
+            result = case(image)
+        if expected.dtype.kind == "f":
+            np.testing.assert_allclose(result, expected, rtol=1e-3, atol=1e-3)
+        else:
+            assert_same(result, expected)
+
+
+@each_case()
+def test_concurrent_calls(case):
+    images = [sample(case, (30 + i, 70)) for i in range(8)]
+    with core_settings(thread_work_ns=1e-9), ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(case, images))
+    for image, result in zip(images, results, strict=True):
+        assert_same(result, case(image))
+
+
+@each_case()
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_finishes_after_a_threaded_parent(case):
+    image = sample(case, SHAPE)
+    with many_threads():
+        expected = case(image)
+        child = multiprocessing.get_context("fork").Process(
+            target=lambda: assert_same(case(image), expected)
+        )
+        child.start()
+    child.join(120)
+    child.kill()
+    assert child.exitcode == 0
+
+
+@each_case(lambda case: case.slow)
+def test_ctrl_c_stops_a_long_call_and_leaks_nothing(case):
+    """Counts this thread's CPU time, which a busy machine does not stretch."""
+    call = case.slow()
+    clock = time.pthread_getcpuclockid(threading.get_ident())
+    finished, sent = threading.Event(), []
+
+    def press_ctrl_c(when):
+        while not finished.wait(0.002):
+            if time.clock_gettime(clock) > when:
+                sent.append(time.clock_gettime(clock))
+                os.kill(os.getpid(), signal.SIGINT)
+                return
+
+    # A shell starts background jobs with the signal ignored.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    keyboard = threading.Thread(target=press_ctrl_c, args=[time.thread_time() + 0.12])
+    keyboard.start()
+    try:
+        with no_leak(), cnncore.thread_limit(1):
+            with pytest.raises(KeyboardInterrupt):
+                call()
+            stopped = time.thread_time()
+    finally:
+        finished.set()
+        keyboard.join()
+        signal.signal(signal.SIGINT, previous)
+    assert stopped - sent[0] < 0.5
+
+
+@each_case()
+@pytest.mark.parametrize("dtype", [bool, np.float32])
+def test_every_failed_allocation_is_a_memory_error_and_leaks_nothing(case, dtype, threads):
+    image = sample(case, SHAPE, dtype)
+    expected = case(image)
+    # Every one of the first 64, and then ever fewer, for programs that call the core often.
+    indices = itertools.chain(range(64), (int(64 * 1.5**k) for k in itertools.count()))
+    with no_leak():
+        for index in indices:
+            runtime.fail_allocation(index)
+            try:
+                outcome = np.array_equal(case(image), expected)
+            except MemoryError:
+                outcome = MemoryError
+            finally:
+                failed = runtime.fail_allocation(-1)
+            assert outcome is (MemoryError if failed else True)
+            if not failed:
+                break
