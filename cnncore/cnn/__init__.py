@@ -1,18 +1,23 @@
 """A simulator of cellular neural networks, its template library, and the CNN Universal Machine."""
 
+from cnncore.cnn import templates
 from cnncore.cnn._cells import from_cells, to_cells
 from cnncore.cnn._functions import PiecewiseLinear, Step
+from cnncore.cnn._machine import Instruction, UniversalMachine
 from cnncore.cnn._simulate import Result, simulate
 from cnncore.cnn._template import Template
 from cnncore.cnn._terms import Term
 
 __all__ = [
+    "Instruction",
     "PiecewiseLinear",
     "Result",
     "Step",
     "Template",
     "Term",
+    "UniversalMachine",
     "from_cells",
     "simulate",
+    "templates",
     "to_cells",
 ]
