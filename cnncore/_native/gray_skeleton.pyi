@@ -1,0 +1,11 @@
+from cnncore._inputs import Array
+from cnncore._progress import Listener
+
+def peel(
+    image: Array,
+    result: Array,
+    outside: Array,
+    patterns: Array,
+    max_cycles: int,
+    progress: Listener | None,
+) -> None: ...

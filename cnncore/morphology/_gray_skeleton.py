@@ -1,0 +1,89 @@
+"""The grey-scale skeleton. src_c/gray_skeleton/gray_skeleton.h states the rule."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._inputs import Array
+from cnncore._kernel_types import for_kernels, like_input
+from cnncore._native import gray_skeleton
+from cnncore._peeling_patterns import PATTERNS
+from cnncore._progress import Progress, reporting
+from cnncore.morphology import _thinning
+
+
+def gray_skeletonize(
+    image: ArrayLike,
+    *,
+    cval: float | None = None,
+    max_num_iter: int | None = None,
+    progress: Progress = False,
+) -> Array:
+    """Thin the bright structures of a grey image to ridges one pixel wide, without a threshold.
+
+    This is the grey-scale algorithm of Venetianer et al. Ridges keep their height and their flanks
+    sink to the level around them. Every threshold of the result has as many objects and holes as
+    the same threshold of `image`.
+
+    Parameters
+    ----------
+    image : 2-D array
+        Objects are brighter than their background. Invert dark ink on white first.
+    cval : scalar, optional
+        The value outside the image, which the dtype must be able to hold. By default it is the
+        image's minimum, or False for a bool image.
+    max_num_iter : int, optional
+        Stop after this many cycles of eight steps. By default, go on until nothing changes.
+    progress : bool or callable
+        True shows a bar. A callable is given ``(cycles done, None)`` now and then.
+
+    Returns
+    -------
+    array
+        The skeleton, in the dtype of `image`. For a bool image it is
+        ``skeletonize(image, method="cnn")``.
+
+    Examples
+    --------
+    >>> gray_skeletonize([[1, 1, 1, 1, 1],
+    ...                   [4, 5, 5, 5, 4],
+    ...                   [8, 9, 7, 9, 8],
+    ...                   [4, 5, 5, 5, 4],
+    ...                   [1, 1, 1, 1, 1]])
+    array([[1, 1, 1, 1, 1],
+           [1, 1, 1, 1, 1],
+           [8, 9, 7, 9, 8],
+           [1, 1, 1, 1, 1],
+           [1, 1, 1, 1, 1]])
+    """
+    array = _inputs.as_image(image, ndim=[2])
+    _inputs.reject_nan(array, "image")
+    cycles = _inputs.as_iteration_limit(max_num_iter)
+    outside = outside_value(array, cval)
+    with reporting(progress, "gray_skeletonize", "cycle") as listener:
+        if array.dtype == bool and not outside:
+            return _thinning.peel(array, "cnn", cycles, listener)
+        pixels = for_kernels(array)
+        result = _inputs.new_array(pixels.shape, pixels.dtype)
+        gray_skeleton.peel(pixels, result, for_kernels(outside), PATTERNS, cycles, listener)
+    return like_input(result, array)
+
+
+def outside_value(image: Array, cval: float | None) -> Array:
+    """Return what `cval` means for `image`, as a 0-D array of its dtype."""
+    dtype = image.dtype
+    if cval is None:
+        if dtype.kind == "b" or image.size == 0:
+            return np.zeros((), dtype)
+        return np.array(min(image[index].min() for index in _inputs.pieces(image.shape)), dtype)
+
+    given = _inputs.as_real(cval, "cval", [0])
+    with np.errstate(all="ignore"):
+        held = given.astype(dtype)
+    if dtype.kind == "f":
+        fits = not np.isnan(given) and np.isfinite(held) == np.isfinite(given)
+    else:
+        fits = held.item() == given.item()
+    if not fits:
+        raise ValueError(f"cval must be a number that the image's {dtype} can hold, not {cval!r}")
+    return held
