@@ -1,0 +1,3 @@
+from cnncore._inputs import Array
+
+def enlarge(image: Array, result: Array, doublings: int) -> None: ...

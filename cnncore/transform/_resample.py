@@ -1,0 +1,93 @@
+"""Doubling and halving the resolution. src_c/enlarge/enlarge.h draws the method."""
+
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._channels import channels_last, restore_channels
+from cnncore._inputs import Array
+from cnncore._kernel_types import for_kernels, kernel_dtype, like_input
+from cnncore._native import enlarge as native
+
+
+def enlarge(image: ArrayLike, factor: int = 2, *, channel_axis: int | None = None) -> Array:
+    """Enlarge an image smoothly, by the averaging templates of Venetianer et al.
+
+    Each doubling spreads the pixels over the even rows and columns. A new pixel between four of
+    them takes their mean, and then each remaining one takes the mean of its four edge neighbours.
+    At the border, the neighbours that exist are averaged.
+
+    Parameters
+    ----------
+    image : 2-D array, or 3-D with `channel_axis`
+        NaN spreads to every pixel that is averaged from it.
+    factor : int
+        A power of two.
+    channel_axis : int, optional
+        The axis of the colour channels, which are enlarged separately.
+
+    Returns
+    -------
+    array
+        `factor` times as high and as wide, in the dtype of `image`, which is its
+        ``[::factor, ::factor]``. Integers are rounded once, at the end, with ties to even.
+
+    Examples
+    --------
+    >>> enlarge([[0, 24],
+    ...          [24, 48]])
+    array([[ 0, 16, 24, 30],
+           [16, 24, 33, 36],
+           [24, 33, 48, 44],
+           [30, 36, 44, 48]])
+    """
+    picture = channels_last(image, channel_axis)
+    doublings = count_doublings(factor)
+    if doublings == 0:
+        return decimate(image, 1, channel_axis=channel_axis)
+    rows, columns, channels = picture.shape
+    shape = (rows << doublings, columns << doublings, channels)
+    result = _inputs.new_array(shape, kernel_dtype(picture))
+    native.enlarge(for_kernels(picture), result, doublings)
+    return restore_channels(like_input(result, picture), channel_axis)
+
+
+def decimate(image: ArrayLike, factor: int = 2, *, channel_axis: int | None = None) -> Array:
+    """Keep every `factor`-th pixel of every `factor`-th row, with no smoothing.
+
+    It undoes `enlarge` exactly. The other way round, the two are a lossy coder.
+
+    Parameters
+    ----------
+    image : 2-D array, or 3-D with `channel_axis`
+        The image.
+    factor : int
+        At least 1.
+    channel_axis : int, optional
+        The axis of the colour channels, which are all kept.
+
+    Returns
+    -------
+    array
+        A copy of ``image[::factor, ::factor]``.
+
+    Examples
+    --------
+    >>> decimate([[1, 2, 3],
+    ...           [4, 5, 6],
+    ...           [7, 8, 9]])
+    array([[1, 3],
+           [7, 9]])
+    """
+    step = _inputs.as_integer(factor, "factor", minimum=1)
+    kept = channels_last(image, channel_axis)[::step, ::step]
+    result = _inputs.new_array(kept.shape, kernel_dtype(kept))
+    _inputs.copy_into(result, kept)
+    return restore_channels(like_input(result, kept), channel_axis)
+
+
+def count_doublings(factor: int) -> int:
+    """Return the base-2 logarithm of a `factor` argument."""
+    whole = _inputs.as_integer(factor, "factor")
+    if whole < 1 or whole & (whole - 1):
+        raise ValueError(f"factor must be a power of two (1, 2, 4, 8, ...), not {factor!r}")
+    return whole.bit_length() - 1

@@ -1,0 +1,90 @@
+/* One `arithmetic` of rows.h, called NAME, for the types PIXEL and NUMBER. FRACTION_BITS is defined
+ * for fixed point. The loops are plain, for the compiler to vectorise. */
+
+#define OWN(name) CNN_PASTE(name, NAME)
+
+#ifdef FRACTION_BITS
+
+/* Flipping the top bit maps signed values onto unsigned ones, in order and with their parity. */
+CNN_INLINE PIXEL OWN(sign_bit)(bool is_signed)
+{
+    return (PIXEL)((PIXEL)is_signed << (8 * sizeof(PIXEL) - 1));
+}
+
+CNN_INLINE NUMBER OWN(to_number)(PIXEL value, bool is_signed)
+{
+    return (NUMBER)((NUMBER)(PIXEL)(value ^ OWN(sign_bit)(is_signed)) << FRACTION_BITS);
+}
+
+CNN_INLINE PIXEL OWN(to_pixel)(NUMBER value, bool is_signed)
+{
+    const NUMBER almost_half = ((NUMBER)1 << (FRACTION_BITS - 1)) - 1;
+    const NUMBER raised = (NUMBER)(value + almost_half + (value >> FRACTION_BITS & 1));
+    return (PIXEL)(raised >> FRACTION_BITS) ^ OWN(sign_bit)(is_signed);
+}
+
+/* A number has two spare bits at the top, so no sum overflows. */
+CNN_INLINE NUMBER OWN(mean3)(NUMBER a, NUMBER b, NUMBER c) { return (NUMBER)(a + b + c) / 3; }
+
+CNN_INLINE NUMBER OWN(mean4)(NUMBER a, NUMBER b, NUMBER c, NUMBER d)
+{
+    return (NUMBER)(a + b + c + d) / 4;
+}
+
+#else
+
+CNN_INLINE NUMBER OWN(to_number)(PIXEL value, bool is_signed) { return (void)is_signed, value; }
+CNN_INLINE PIXEL OWN(to_pixel)(NUMBER value, bool is_signed) { return (void)is_signed, value; }
+
+/* Dividing first cannot overflow. It can lose the last bits of the tiniest values, so equal ones
+ * are passed through. */
+CNN_INLINE NUMBER OWN(mean3)(NUMBER a, NUMBER b, NUMBER c)
+{
+    return a == b && a == c ? a : (a / 4 + b / 4 + c / 4) / (NUMBER)0.75;
+}
+
+CNN_INLINE NUMBER OWN(mean4)(NUMBER a, NUMBER b, NUMBER c, NUMBER d)
+{
+    const NUMBER mean = (a / 4 + b / 4) + (c / 4 + d / 4);
+    return (a == b) & (a == c) & (a == d) & (mean == mean) ? a : mean;
+}
+
+#endif
+
+static void OWN(widen)(void *numbers, const void *pixels, ptrdiff_t count, bool is_signed)
+{
+    NUMBER *restrict to = numbers;
+    const PIXEL *restrict from = pixels;
+    for (ptrdiff_t i = 0; i < count; i++)
+        to[i] = OWN(to_number)(from[i], is_signed);
+}
+
+static void OWN(narrow)(void *pixels, const void *numbers, ptrdiff_t count, bool is_signed)
+{
+    PIXEL *restrict to = pixels;
+    const NUMBER *restrict from = numbers;
+    for (ptrdiff_t i = 0; i < count; i++)
+        to[i] = OWN(to_pixel)(from[i], is_signed);
+}
+
+static void OWN(mean)(void *numbers, const void *const rows[], int row_count, ptrdiff_t count)
+{
+    /* One row counts four times, and two count twice each. */
+    NUMBER *restrict to = numbers;
+    const NUMBER *a = rows[0], *b = rows[1 % row_count];
+    const NUMBER *c = rows[2 % row_count], *d = rows[3 % row_count];
+    if (row_count == 3)
+        for (ptrdiff_t i = 0; i < count; i++)
+            to[i] = OWN(mean3)(a[i], b[i], c[i]);
+    else
+        for (ptrdiff_t i = 0; i < count; i++)
+            to[i] = OWN(mean4)(a[i], b[i], c[i], d[i]);
+}
+
+static const arithmetic NAME = {sizeof(NUMBER), OWN(widen), OWN(narrow), OWN(mean)};
+
+#undef OWN
+#undef NAME
+#undef PIXEL
+#undef NUMBER
+#undef FRACTION_BITS
