@@ -1,0 +1,8 @@
+from cnncore._inputs import Array
+from cnncore._progress import Listener
+
+NOTHING_KNOWN: int
+NOT_FINITE: int
+NOT_CONVERGED: int
+
+def fill(image: Array, mask: Array, biharmonic: bool, progress: Listener | None) -> int: ...

@@ -1,0 +1,79 @@
+"""Filling in scratches. src_c/scratches/scratches.h is the map of the method."""
+
+import warnings
+
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._channels import channels_last, restore_channels
+from cnncore._inputs import Array
+from cnncore._kernel_types import kernel_dtype, like_input
+from cnncore._native import scratches
+from cnncore._progress import Progress, reporting
+from cnncore._warnings import ConvergenceWarning
+
+METHODS = ("biharmonic", "cnn")
+
+
+def remove_scratches(
+    image: ArrayLike,
+    mask: ArrayLike,
+    *,
+    method: str = "biharmonic",
+    channel_axis: int | None = None,
+    progress: Progress = False,
+) -> Array:
+    """Fill in the masked pixels of an image from those around them.
+
+    Parameters
+    ----------
+    image : 2-D array, or 3-D with `channel_axis`
+        What lies under the mask is ignored, and may be NaN. The rest must be finite.
+    mask : 2-D array
+        Non-zero at the pixels to fill, in every channel. At least one pixel must be left.
+    method : {"biharmonic", "cnn"}
+        "biharmonic" finds the smoothest surface, as ``skimage.restoration.inpaint_biharmonic``
+        does. "cnn" is the algorithm of Venetianer et al., which works inwards from the rim with
+        means of three or four neighbours. It is faster, and further from the truth.
+    channel_axis : int, optional
+        The axis of the colour channels, which are filled separately.
+    progress : bool or callable
+        True shows a bar. A callable is given ``(iterations done, None)`` now and then.
+
+    Returns
+    -------
+    array
+        A copy of `image`, in its dtype, that differs only under the mask. Filled values stay within
+        the range of the channel's known pixels.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the biharmonic surface has not settled after 1,000 iterations.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> image = np.array([[10, 20, 0, 0, 50, 60]] * 3)
+    >>> remove_scratches(image, image == 0)
+    array([[10, 20, 30, 40, 50, 60],
+           [10, 20, 30, 40, 50, 60],
+           [10, 20, 30, 40, 50, 60]])
+    """
+    method = _inputs.choice(method, "method", METHODS)
+    picture = channels_last(image, channel_axis)
+    unknown = _inputs.as_mask(mask, "mask", [2])
+    _inputs.require_shape(unknown, "mask", picture.shape[:2], like="the image's rows and columns")
+    result = _inputs.new_array(picture.shape, kernel_dtype(picture))
+    _inputs.copy_into(result, picture)
+
+    with reporting(progress, "remove_scratches") as listener:
+        outcome = scratches.fill(result, unknown, method == "biharmonic", listener)
+    if outcome == scratches.NOTHING_KNOWN:
+        raise ValueError("mask covers the whole image; it must be zero at the pixels to keep")
+    if outcome == scratches.NOT_FINITE:
+        _inputs.reject_nan(result, "image, outside the mask,", infinity_too=True)
+    if outcome == scratches.NOT_CONVERGED:
+        message = "the biharmonic fill did not settle; the result is the best that was reached"
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    return restore_channels(like_input(result, picture), channel_axis)

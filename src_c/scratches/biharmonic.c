@@ -1,0 +1,95 @@
+#include "scratches/biharmonic.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "scratches/fill.h"
+
+/* The iteration ends when a step moves no pixel by more than this share of the range around the
+ * mask. An integer image may stop at a small part of one level, if that is small for its range. */
+#define TOLERANCE 1e-6
+#define LEVEL_TOLERANCE 0.05
+#define LOOSEST_TOLERANCE 1e-3
+
+/* Ten times what the hardest mask that was tried needs: two known pixels in 2048 x 2048. */
+#define MAX_ITERATIONS 1000
+
+/* Residuals are scaled as if the range were this, far from both ends of what floats can square. */
+#define SCALED_RANGE 0x1p20
+
+#define CELLS_PER_POLL (1 << 20)
+
+typedef struct {
+    double low, high;
+} interval;
+
+static interval find_range(cnn_context *context, const layout *plan, const double *surface)
+{
+    interval range = {INFINITY, -INFINITY};
+    for (ptrdiff_t i = 0; i < plan->count; i++) {
+        /* The windows' own rows and the farthest, at both ends, are sample enough. */
+        const window *w = plan->windows + i;
+        for (int k = 0; k < WINDOW_ROWS; k += REACH)
+            for (int dx = -REACH; dx < WINDOW + REACH; dx++) {
+                const double value = surface[w->at[k] + dx];
+                range.low = value < range.low ? value : range.low;
+                range.high = value > range.high ? value : range.high;
+            }
+        if (i % CELLS_PER_POLL == 0 && !cnn_poll(context))
+            break;
+    }
+    return range;
+}
+
+static double choose_tolerance(interval range, bool will_be_rounded)
+{
+    const double span = range.high - range.low;
+    const double resolution = 16 * DBL_EPSILON * fmax(fabs(range.low), fabs(range.high));
+    const double levels = will_be_rounded ? fmin(LEVEL_TOLERANCE, LOOSEST_TOLERANCE * span) : 0;
+    return fmax(TOLERANCE * span, fmax(resolution, levels));
+}
+
+bool start_biharmonic(cnn_context *context, biharmonic_solver *solver, const layout *plan)
+{
+    solver->grids = new_grids(context, plan);
+    solver->direction = new_sheets(context, plan, 1, sizeof(float), 0);
+    return cnn_ok(context);
+}
+
+bool solve_biharmonic(cnn_context *context, const biharmonic_solver *solver, double *surface,
+                      bool will_be_rounded)
+{
+    const sweep_kernels *kernels = CNN_PICK_LEVEL(context, cnn_sweep_kernels);
+    grid *finest = solver->grids;
+    float *direction = solver->direction;
+    const interval range = find_range(context, &finest->plan, surface);
+    const double scale = SCALED_RANGE / (range.high - range.low);
+    if (!isfinite(scale))
+        return true; /* all is flat */
+    const double tolerance = choose_tolerance(range, will_be_rounded);
+
+    double previous_dot = INFINITY;
+    for (int iteration = 0; iteration < MAX_ITERATIONS && count_round(context); iteration++) {
+        mirror_ghosts(&finest->plan, surface, sizeof(double));
+        run_sweep(context, finest, kernels->residual,
+                  (sweep){.out = finest->rhs, .solution = surface, .a = -scale});
+        const double dot = run_cycle(context, finest);
+        if (dot == 0)
+            return true;
+        run_sweep(context, finest, kernels->steer,
+                  (sweep){.out = direction, .in = finest->correction, .a = dot / previous_dot});
+        previous_dot = dot;
+
+        mirror_ghosts(&finest->plan, direction, sizeof(float));
+        const sweep_sums along = run_sweep(context, finest, kernels->measure,
+                                           (sweep){.in = direction, .rhs = finest->rhs});
+        if (!(along.energy > 0 && isfinite(along.energy)))
+            return false; /* the operator is positive definite, so only rounding does this */
+        const double step = along.rhs_dot / along.energy / scale;
+        run_sweep(context, finest, kernels->advance,
+                  (sweep){.in = direction, .solution = surface, .a = step});
+        if (fabs(step) * along.largest <= tolerance)
+            return true;
+    }
+    return false;
+}

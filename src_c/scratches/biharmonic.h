@@ -1,0 +1,25 @@
+/* The biharmonic fill: of all the surfaces through the known pixels, the one with the least sum of
+ * squared Laplacians. The image is mirrored at its border.
+ *
+ * It is found by conjugate gradients, preconditioned by multigrid. Only the surface is in double
+ * precision. Each iteration takes its residual afresh from it, so rounding errors in the
+ * single-precision corrections do not build up.
+ */
+#ifndef CNN_SCRATCHES_BIHARMONIC_H
+#define CNN_SCRATCHES_BIHARMONIC_H
+
+#include "scratches/multigrid.h"
+
+typedef struct {
+    grid *grids;
+    float *direction; /* a sheet */
+} biharmonic_solver;
+
+/* Prepares for any number of sheets of one layout. Returns cnn_ok. */
+bool start_biharmonic(cnn_context *context, biharmonic_solver *solver, const layout *plan);
+
+/* Improves the unknown cells of `surface` from a first guess. Returns whether they converged. */
+bool solve_biharmonic(cnn_context *context, const biharmonic_solver *solver, double *surface,
+                      bool will_be_rounded);
+
+#endif

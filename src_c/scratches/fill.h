@@ -1,0 +1,24 @@
+/* The fill of Venetianer, Werblin, Roska and Chua.
+ *
+ * A cycle has eight phases, clockwise from the north-west. A phase gives each unknown pixel whose
+ * three neighbours on that side are known their mean. The first two cycles ask for a fourth
+ * neighbour, the next one anticlockwise. Nothing outside the image is known.
+ *
+ * That can stall, as on a checkerboard. Then each unknown pixel that has any known neighbours takes
+ * their mean, and the cycles go on.
+ */
+#ifndef CNN_SCRATCHES_FILL_H
+#define CNN_SCRATCHES_FILL_H
+
+#include "scratches/layout.h"
+
+/* Fills the unknown cells of a sheet, given at least one known pixel. Returns cnn_ok. */
+bool fill_from_rim(cnn_context *context, const layout *plan, double *values);
+
+/* Reports one more cycle or iteration. Returns cnn_ok. */
+static inline bool count_round(cnn_context *context)
+{
+    return cnn_report(context, context->done < 0 ? 1 : context->done + 1, 0);
+}
+
+#endif

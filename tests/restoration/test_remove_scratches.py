@@ -1,0 +1,186 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+from skimage import color, data, draw, util
+from skimage.metrics import peak_signal_noise_ratio
+from skimage.restoration import inpaint_biharmonic
+
+import cnncore
+from cnncore.restoration import remove_scratches
+from tests.reference import restoration as reference
+from tests.support import FLOATS, INTEGERS, assert_same, core_settings, random_blobs, random_image
+
+each_method = pytest.mark.parametrize("method", ["biharmonic", "cnn"])
+
+
+def lines(rng, shape, width, count=3):
+    mask = np.zeros(shape, bool)
+    for _ in range(count):
+        mask[draw.line(*rng.integers(0, shape), *rng.integers(0, shape))] = True
+    return ndimage.maximum_filter(mask, width)
+
+
+def all_but(shape, *pixels):
+    mask = np.ones(shape, bool)
+    mask[tuple(np.transpose(pixels))] = False
+    return mask
+
+
+def awkward_masks(rng):
+    yield np.indices((12, 19)).sum(0) % 2 == 1  # the paper's loop stalls on these four
+    yield all_but((14, 21), (0, 0))
+    yield all_but((30, 31), (7, 9), (20, 25))
+    yield all_but((1, 90), (0, 3), (0, 40))
+    yield all_but((45, 1), (3, 0), (30, 0))
+    yield np.pad(np.zeros((5, 6), bool), 9, constant_values=True)
+    yield lines(rng, (50, 140), 3)
+    for _ in range(25):
+        shape = rng.integers(1, [30, 80])
+        mask = random_blobs(rng, shape, rng.uniform(0, 6)) | (rng.random(shape) < rng.random() ** 2)
+        mask.flat[rng.integers(mask.size)] = False
+        yield mask
+
+
+def test_cnn_equals_the_reference(every_route, rng):
+    for mask in awkward_masks(rng):
+        image = rng.random(mask.shape)
+        np.testing.assert_allclose(
+            remove_scratches(image, mask, method="cnn"),
+            reference.fill_from_rim(image, mask),
+            atol=1e-13,
+        )
+
+
+def test_biharmonic_equals_a_direct_solution(simd, rng):
+    for mask in awkward_masks(rng):
+        image = rng.random(mask.shape)
+        np.testing.assert_allclose(
+            remove_scratches(image, mask), reference.biharmonic(image, mask), atol=2e-5
+        )
+
+
+@each_method
+def test_threads_and_simd_level_change_nothing(method, every_route, rng):
+    image = data.camera()[:300] / 255
+    mask = random_blobs(rng, image.shape, 5)
+    with core_settings(level=0), cnncore.thread_limit(1):
+        expected = remove_scratches(image, mask, method=method)
+    assert_same(remove_scratches(image, mask, method=method), expected)
+
+
+def assert_as_good_as_scikit_image(image, mask):
+    theirs = util.img_as_ubyte(inpaint_biharmonic(image, mask))
+    ours = remove_scratches(image, mask)
+    scores = [peak_signal_noise_ratio(image[mask], result[mask]) for result in (ours, theirs)]
+    assert scores[0] == pytest.approx(scores[1], abs=0.02)
+    assert np.abs(ours.astype(int) - theirs).max() <= 1
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 5, 9, 15])
+def test_scratches_on_real_images_match_scikit_image(width, rng):
+    portrait = util.img_as_ubyte(color.rgb2gray(data.astronaut()[:200, 120:320]))
+    for image in (data.camera()[60:260, 150:350], data.coins()[:200, :200], data.text(), portrait):
+        assert_as_good_as_scikit_image(image, lines(rng, image.shape, width, count=2))
+
+
+def test_a_wide_hole_matches_scikit_image():
+    mask = np.pad(np.ones((200, 200), bool), [(13, 20), (20, 7)])
+    assert_as_good_as_scikit_image(data.camera()[80:313, 150:377], mask)
+
+
+def count_rounds(image, mask, method):
+    reports = []
+    remove_scratches(image, mask, method=method, progress=lambda done, _: reports.append(done))
+    return reports[-1]
+
+
+@pytest.mark.parametrize(
+    ("shape", "most"), [((256, 256), 100), ((301, 203), 100), ((1, 2000), 250), ((2000, 3), 250)]
+)
+def test_multigrid_keeps_the_iterations_few(shape, most, rng):
+    image = rng.random(shape)
+    mask = np.ones(shape, bool)
+    mask.flat[rng.choice(mask.size, 12)] = False
+    assert 0 < count_rounds(image, mask, "biharmonic") - count_rounds(image, mask, "cnn") < most
+
+
+def test_biharmonic_continues_a_cubic_surface():
+    y, x = np.mgrid[-1:1:150j, -1:1:170j]
+    surface = x**3 - 2 * x * y**2 + y
+    hole = x**2 + y**2 < 0.6
+    np.testing.assert_allclose(remove_scratches(surface * ~hole, hole), surface, atol=2e-5)
+
+
+@each_method
+@pytest.mark.parametrize("dtype", [*INTEGERS, *FLOATS], ids=str)
+def test_a_constant_stays_exactly_constant(method, dtype, rng):
+    info = np.finfo(dtype) if dtype.kind == "f" else np.iinfo(dtype)
+    for mask in awkward_masks(rng):
+        for value in (info.min, info.max, 7.1):
+            flat = np.full(mask.shape, value, dtype)
+            assert_same(remove_scratches(flat * ~mask, mask, method=method), flat)
+
+
+@each_method
+@pytest.mark.parametrize("dtype", [*INTEGERS, *FLOATS], ids=str)
+def test_only_masked_pixels_change_and_their_values_are_ignored(method, dtype, rng):
+    image = random_image(rng, (40, 50), dtype)
+    mask = lines(rng, image.shape, 4)
+    result = remove_scratches(image, mask, method=method)
+    assert_same(result[~mask], image[~mask])
+    assert image[~mask].min() <= result.min() <= result.max() <= image[~mask].max()
+    for junk in (np.nan, np.inf) if dtype.kind == "f" else (0, np.iinfo(dtype).max):
+        image[mask] = junk
+        assert_same(remove_scratches(image, mask, method=method), result)
+
+
+@each_method
+def test_offset_and_scale_cost_no_precision(method, rng):
+    image = data.coins()[:60, :70]
+    mask = lines(rng, image.shape, 5)
+    result = remove_scratches(image, mask, method=method)
+    for offset in (np.uint64(2**64 - 256), np.int64(-(2**63))):
+        assert_same(remove_scratches(image + offset, mask, method=method), result + offset)
+
+    signed = image / 128 - 1
+    result = remove_scratches(signed, mask, method=method)
+    for scale, offset in [(1.7e308, 0), (1e-280, 0), (1, 1e9)]:
+        moved = remove_scratches(signed * scale + offset, mask, method=method)
+        np.testing.assert_allclose((moved - offset) / scale, result, atol=2e-5)
+
+
+@each_method
+@pytest.mark.parametrize("axis", [0, 1, -1])
+def test_channels_are_separate(method, axis, rng):
+    planes = np.moveaxis(data.astronaut()[100:160, 200:290], -1, 0) // [[[1]], [[2]], [[9]]]
+    mask = lines(rng, planes.shape[1:], 4)
+    expected = [remove_scratches(plane, mask, method=method) for plane in planes]
+    result = remove_scratches(np.stack(planes, axis), mask, method=method, channel_axis=axis)
+    assert_same(result, np.stack(expected, axis))
+
+
+def test_any_non_zero_value_masks(rng):
+    image = rng.random((20, 90))
+    mask = lines(rng, image.shape, 2)
+    for true in (np.uint8(255), 256, -0.5):
+        assert_same(remove_scratches(image, mask * true), remove_scratches(image, mask))
+    assert_same(remove_scratches(image, np.zeros(image.shape)), image)
+
+
+@each_method
+def test_bad_masks_are_explained(method):
+    image = np.ones((4, 5))
+    with pytest.raises(ValueError, match="mask covers the whole image"):
+        remove_scratches(image, image, method=method)
+    with pytest.raises(ValueError, match=r"mask must have the shape .* \(4, 5\), not \(5, 4\)"):
+        remove_scratches(image, image.T, method=method)
+
+
+def test_nan_far_from_the_mask_is_found_in_any_channel(rng):
+    mask = np.zeros((30, 40), bool)
+    mask[1, 1] = True
+    for _ in range(20):
+        image = np.ones((30, 40, 3), np.float32)
+        image[tuple(rng.integers([5, 0, 0], image.shape))] = np.nan
+        with pytest.raises(ValueError, match="outside the mask, contains NaN"):
+            remove_scratches(image, mask, channel_axis=-1)
