@@ -29,6 +29,7 @@ def assert_like_reference(image, footprint=None, max_num_iter=None):
 def test_equals_the_reference(dtype, rng, every_route):
     for shape, sides in [
         ((300,), (141,)),
+        ((1500,), (1201,)),
         ((9, 200), (5, 3)),
         ((150, 3), (3, 9)),
         ((4, 5, 70), (3, 3, 5)),
@@ -39,7 +40,7 @@ def test_equals_the_reference(dtype, rng, every_route):
         assert_like_reference(image, symmetric_footprint(rng, sides), rng.choice([0, 1, 2, 3, 99]))
 
 
-@pytest.mark.parametrize("shape", [(70, 300), (2, 4500)], ids=str)
+@pytest.mark.parametrize("shape", [(170, 150), (8, 4200)], ids=str)
 @pytest.mark.parametrize("dtype", [np.uint8, np.float64])
 def test_slow_edges_wake_sleeping_tiles(shape, dtype, rng, every_route):
     image = ndimage.gaussian_filter(rng.normal(128, 300, shape), (2, 6)).clip(0, 255).astype(dtype)

@@ -1,28 +1,21 @@
 /* Sharpening on a grid of any dimension, taken as a list of rows.
  *
  * A photograph needs over a hundred iterations, but after the first few only thin edges still move.
- * So tiles are as small as a cache line, and a kernel is handed the frontier's bits as they are.
+ * So tiles are as small as a cache line.
  */
 #include <stdlib.h>
-#include <string.h>
 
-#include "runtime/frontier.h"
 #include "runtime/parallel.h"
+#include "runtime/wavefront.h"
 #include "sharpen/kernels.h"
 
 #define TAP_NS 1.5 /* for one tile, measured at AVX2 */
 
-/* A task has up to 4,096 tiles, and fewer with a large footprint, to keep it short. */
-#define TASK_WORDS 64
-#define TASK_TAPS 4096
-
 typedef struct {
     const cnn_array *image;
     uint64_t (*kernel)(const cnn_span *, uint64_t);
-    const char *from;
-    char *to;
-    cnn_frontier frontier;
-    ptrdiff_t task_words;
+    char *buffers[2];
+    cnn_wavefront grid;
 
     const ptrdiff_t *offsets;
     ptrdiff_t radius[CNN_MAX_DIMS];
@@ -42,7 +35,7 @@ static bool plan_taps(cnn_context *context, sharpening *job)
     if (!cnn_ok(context))
         return false;
 
-    job->frontier.reach = reach;
+    ptrdiff_t latest = 0; /* entry 0 is the own row; taps of one row come together */
     for (ptrdiff_t i = 0; i < job->tap_count; i++) {
         const ptrdiff_t *steps = job->offsets + i * image->ndim;
         ptrdiff_t rows = 0;
@@ -52,12 +45,14 @@ static bool plan_taps(cnn_context *context, sharpening *job)
                 rows = rows * image->shape[axis] + steps[axis];
         }
         job->taps[i] = (cnn_tap){rows * image->shape[last] + steps[last], steps[last]};
-        if (reach->rows != rows)
-            (++reach)->rows = rows;
         const ptrdiff_t columns = cnn_ceil_div(labs(steps[last]) * image->itemsize, CNN_TILE_BYTES);
-        reach->columns = cnn_max(reach->columns, columns);
+        if (rows != 0 && reach[latest].rows != rows)
+            reach[++latest].rows = rows;
+        cnn_reach *entry = &reach[rows ? latest : 0];
+        entry->columns = cnn_max(entry->columns, columns);
     }
-    job->frontier.reach_count = reach + 1 - job->frontier.reach;
+    job->grid.reach = reach;
+    job->grid.reach_count = latest + 1;
     return true;
 }
 
@@ -94,24 +89,23 @@ static void choose_taps(const sharpening *job, cnn_span *span, ptrdiff_t row, in
     }
 }
 
-static void sharpen_words(void *argument, ptrdiff_t task, int worker)
+static uint64_t sharpen_word(void *argument, int64_t round, ptrdiff_t row, ptrdiff_t word,
+                             uint64_t awake, int worker)
 {
-    sharpening *job = argument;
-    cnn_frontier *frontier = &job->frontier;
-    const int last = job->image->ndim - 1;
-    const ptrdiff_t itemsize = job->image->itemsize, word_length = 64 * CNN_TILE_BYTES / itemsize;
-    const ptrdiff_t end = cnn_min((task + 1) * job->task_words, frontier->rows * frontier->words);
-    cnn_span span = {.width = job->image->shape[last], .radius = job->radius[last]};
-    for (ptrdiff_t word = task * job->task_words; word < end; word++) {
-        if (!frontier->awake[word])
-            continue;
-        const ptrdiff_t row = word / frontier->words;
-        span.from = job->from + row * span.width * itemsize;
-        span.to = job->to + row * span.width * itemsize;
-        span.first = word % frontier->words * word_length;
-        choose_taps(job, &span, row, worker);
-        frontier->marked[word] = job->kernel(&span, frontier->awake[word]);
-    }
+    const sharpening *job = argument;
+    const cnn_array *image = job->image;
+    const ptrdiff_t width = image->shape[image->ndim - 1], start = row * width * image->itemsize;
+    cnn_span span = {
+        .image = job->buffers[round % 2],
+        .size = image->size,
+        .from = job->buffers[round % 2] + start,
+        .to = job->buffers[1 - round % 2] + start,
+        .width = width,
+        .first_tile = 64 * word,
+        .radius = job->radius[image->ndim - 1],
+    };
+    choose_taps(job, &span, row, worker);
+    return job->kernel(&span, awake);
 }
 
 int64_t cnn_sharpen(cnn_context *context, const cnn_array *image, const cnn_array *out,
@@ -123,32 +117,19 @@ int64_t cnn_sharpen(cnn_context *context, const cnn_array *image, const cnn_arra
     sharpening job = {
         .image = image,
         .kernel = CNN_PICK_LEVEL(context, cnn_sharpen_kernels)->span[image->dtype],
-        .frontier = {.rows = image->size / width,
-                     .columns = cnn_ceil_div(width * image->itemsize, CNN_TILE_BYTES),
-                     .period = 1},
-        .task_words = cnn_min(TASK_WORDS, cnn_ceil_div(TASK_TAPS, count + 1)),
+        .buffers = {out->data, cnn_alloc(context, bytes, 1)},
+        .grid = {.rows = image->size / width,
+                 .columns = cnn_ceil_div(width * image->itemsize, CNN_TILE_BYTES),
+                 .tile_ns = TAP_NS * (double)(count + 1),
+                 .update = sharpen_word,
+                 .job = &job},
         .offsets = offsets,
         .tap_count = count,
     };
-    cnn_frontier *frontier = &job.frontier;
-    char *spare = cnn_alloc(context, bytes, 1);
-    if (!plan_taps(context, &job) || !cnn_frontier_start(frontier, context) ||
-        !cnn_parallel_copy(context, out->data, image->data, bytes))
+    if (!plan_taps(context, &job) || !cnn_parallel_copy(context, out->data, image->data, bytes))
         return 0;
-
-    const ptrdiff_t tasks = cnn_ceil_div(frontier->rows * frontier->words, job.task_words);
-    int64_t iterations = 0;
-    while (iterations < max_iterations) {
-        job.from = iterations % 2 ? spare : out->data;
-        job.to = iterations % 2 ? out->data : spare;
-        const double work_ns = TAP_NS * (double)(count + 1) * (double)frontier->awake_count;
-        cnn_parallel_for(context, cnn_threads_for(context, work_ns), tasks, sharpen_words, &job);
-        /* After an idle iteration the two buffers are equal. */
-        if (!cnn_report(context, iterations + 1, 0) || !cnn_frontier_advance(frontier))
-            return iterations;
-        iterations++;
-    }
-    if (iterations % 2)
-        cnn_parallel_copy(context, out->data, spare, bytes);
+    const int64_t iterations = cnn_wavefront_run(context, &job.grid, max_iterations);
+    if (iterations == max_iterations)
+        cnn_parallel_copy(context, out->data, job.buffers[iterations % 2], bytes);
     return iterations;
 }

@@ -14,10 +14,12 @@ typedef struct {
 
 /* Up to 64 tiles of one row. */
 typedef struct {
-    const void *from; /* the start of the row, in each buffer */
+    const void *image; /* the buffer that is read, and its elements */
+    ptrdiff_t size;
+    const void *from; /* the start of the row, there and in the buffer that is written */
     void *to;
-    ptrdiff_t width, first; /* of the row, and the element where tile 0 starts */
-    const cnn_tap *taps;    /* only those whose rows exist */
+    ptrdiff_t width, first_tile;
+    const cnn_tap *taps; /* only those whose rows exist */
     ptrdiff_t tap_count;
     ptrdiff_t radius; /* the furthest that any goes along the row */
 } cnn_span;

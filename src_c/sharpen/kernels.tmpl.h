@@ -13,15 +13,26 @@ CNN_INLINE vec TYPED(nearer)(vec value, vec low, vec high)
 #endif
 }
 
-/* The lanes from x on that lie inside the row, and `outside` in the others. */
-CNN_INLINE vec TYPED(load_inside)(const pixel *row, ptrdiff_t x, ptrdiff_t width, vec outside)
+/* The lanes from x on that lie inside the row, and `outside` in the others. Reading a little of the
+ * next or the previous row is much faster than a partial copy, where the image has one. */
+CNN_INLINE vec TYPED(load_inside)(const cnn_span *span, const pixel *row, ptrdiff_t x, vec outside)
 {
-    if (x >= 0 && x + LANES <= width)
+    if (x >= 0 && x + LANES <= span->width)
         return vec_load(row + x);
-    const ptrdiff_t first = cnn_max(0, -x), end = cnn_min(LANES, width - x);
-    if (first < end)
-        memcpy((pixel *)&outside + first, row + x + first, (size_t)(end - first) * sizeof(pixel));
-    return outside;
+    const ptrdiff_t first = cnn_max(0, -x), end = cnn_min(LANES, span->width - x);
+    if (first >= end)
+        return outside;
+    const ptrdiff_t index = row - (const pixel *)span->image + x;
+    if (index < 0 || index + LANES > span->size) {
+        pixel lanes[CNN_VECTOR_BYTES / sizeof(pixel)];
+        vec_store(lanes, outside);
+        memcpy(lanes + first, row + (x + first), (size_t)(end - first) * sizeof(pixel));
+        return vec_load(lanes);
+    }
+    uvec lane;
+    for (int i = 0; i < LANES; i++)
+        lane[i] = (upixel)i;
+    return vec_select(lane - (upixel)first < (upixel)(end - first), vec_load(row + x), outside);
 }
 
 /* A tile near an end of its row. A missing neighbour is replaced by the pixel itself. */
@@ -32,11 +43,11 @@ static bool TYPED(sharpen_end)(const cnn_span *span, ptrdiff_t start)
     const ptrdiff_t end = cnn_min(start + CNN_TILE_BYTES / (ptrdiff_t)sizeof(pixel), width);
     bool changed = false;
     for (ptrdiff_t x = start; x < end; x += LANES) {
-        const vec value = TYPED(load_inside)(from, x, width, (vec){0});
+        const vec value = TYPED(load_inside)(span, from, x, (vec){0});
         vec low = value, high = value;
         for (const cnn_tap *tap = span->taps; tap < span->taps + span->tap_count; tap++) {
             const pixel *row = from + (tap->offset - tap->along);
-            const vec other = TYPED(load_inside)(row, x + tap->along, width, value);
+            const vec other = TYPED(load_inside)(span, row, x + tap->along, value);
             low = vec_min(low, other);
             high = vec_max(high, other);
         }
@@ -83,7 +94,7 @@ CNN_INLINE uint64_t TYPED(sharpen_tiles)(const cnn_span *span, uint64_t tiles, p
     uint64_t changed = 0;
     for (; tiles; tiles &= tiles - 1) {
         const int tile = __builtin_ctzll(tiles);
-        const ptrdiff_t x = at.first + tile * length;
+        const ptrdiff_t x = (at.first_tile + tile) * length;
         const bool moved =
             x >= at.radius && x + length + at.radius <= at.width
                 ? TYPED(sharpen_inner)((pixel *)at.to + x, (const pixel *)at.from + x, at.taps,
