@@ -28,7 +28,7 @@ OBJECTS = Path("build/core")  # outlives pip's temporary folders, so a rebuild t
 
 # Contraction is off so that a kernel rounds the same in its vector body and its scalar tail.
 C_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
-WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wstrict-prototypes", "-Wvla"]
+WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wstrict-prototypes", "-Wvla", "-Wno-psabi"]
 
 # src_c/runtime/cpu.c tests for the same features.
 AVX2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2"]
@@ -46,11 +46,11 @@ class BuildCore(build_ext):
     def build_extensions(self) -> None:
         compile_openmp, link_openmp = self.openmp_flags()
         extra = shlex.split(os.environ.get("CNNCORE_CFLAGS", ""))
-        flags = [*C_FLAGS, *WARNINGS, *compile_openmp, *extra]
+        flags = [*C_FLAGS, *WARNINGS, *compile_openmp]
         folders = {RUNTIME, *map(family_folder, self.extensions)}
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             builds = [
-                (folder, pool.submit(self.compile_core, source, flags + level_flags))
+                (folder, pool.submit(self.compile_core, source, flags + level_flags + extra))
                 for folder in sorted(folders)
                 for source in sorted(folder.glob("*.c"))
                 for level_flags in variants(source)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from cnncore import _inputs
 from cnncore._inputs import Array
+from cnncore._kernel_types import for_kernels, kernel_dtype, like_input
 from cnncore._native import sharpen as _core
 from cnncore._progress import Progress, reporting
 
@@ -82,11 +83,11 @@ def sharpen(
     axes = list(range(array.ndim))
     if array.shape[-1] * array.itemsize < _SHORT_ROW_BYTES:
         axes.append(axes.pop(max(axes[::-1], key=array.shape.__getitem__)))
-    work = _inputs.as_image(array.transpose(axes), dtype=_working_dtype(array))
+    work = for_kernels(array.transpose(axes))
     out = _inputs.new_array(work.shape, work.dtype) if np.may_share_memory(work, array) else work
     with reporting(progress, "sharpen") as listener:
         iterations = _core.grid(work, out, np.ascontiguousarray(offsets[:, axes]), limit, listener)
-    result = _inputs.as_image(out.transpose(np.argsort(axes)), dtype=array.dtype.newbyteorder("="))
+    result = like_input(_inputs.as_image(out.transpose(np.argsort(axes))), array)
     return (result, iterations) if return_num_iter else result
 
 
@@ -142,11 +143,11 @@ def sharpen_graph(
     limit = _inputs.as_iteration_limit(max_num_iter)
     _inputs.reject_nan(array, "values", infinity_too=True)
     starts, neighbours = _edges(adjacency, array.size)
-    work = _inputs.new_array(array.shape, _working_dtype(array))
+    work = _inputs.new_array(array.shape, kernel_dtype(array))
     _inputs.copy_into(work, array)
     with reporting(progress, "sharpen") as listener:
         iterations = _core.graph(work, starts, neighbours, limit, listener)
-    result = _inputs.as_image(work, dtype=array.dtype.newbyteorder("="))
+    result = like_input(work, array)
     return (result, iterations) if return_num_iter else result
 
 
@@ -174,12 +175,6 @@ def neighbour_offsets(
     if channel is not None:
         offsets = np.insert(offsets, channel, 0, axis=1)
     return np.asarray(offsets[(np.abs(offsets) < shape).all(axis=1)])
-
-
-def _working_dtype(array: Array) -> np.dtype[Any]:
-    """The core has no arithmetic on bool or float16, and only ever copies values."""
-    native = array.dtype.newbyteorder("=")
-    return np.dtype({"?": np.uint8, "e": np.float32}.get(native.char, native))
 
 
 def _edges(adjacency: Any, size: int) -> tuple[Array, Array]:

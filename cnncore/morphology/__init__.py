@@ -1,22 +1,146 @@
-"""Morphology and thinning."""
+"""Morphology and thinning: a drop-in for ``skimage.morphology``.
+
+A public name of scikit-image's module that has no native version here is forwarded to it, when it
+is first used.
+"""
 
 from importlib import import_module as _import_module
-from typing import Any as _Any
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-_HOMES = {
-    "_gray": "erosion dilation opening closing white_tophat black_tophat morphological_gradient",
-    "_binary": "binary_erosion binary_dilation binary_opening binary_closing",
-    "_patterns": "weak_erosion weak_dilation hit_or_miss",
-    "_reconstruction": "reconstruction fill_holes",
-    "_thinning": "skeletonize thin",
-    "_gray_skeleton": "gray_skeletonize",
-    "_branches": "prune end_points branch_points",
-    "_ultimate": "ultimate_erosion object_centers",
-}
+from cnncore.morphology._binary import (
+    binary_closing,
+    binary_dilation,
+    binary_erosion,
+    binary_opening,
+)
+from cnncore.morphology._branches import branch_points, end_points, prune
+from cnncore.morphology._gray import (
+    black_tophat,
+    closing,
+    dilation,
+    erosion,
+    morphological_gradient,
+    opening,
+    white_tophat,
+)
+from cnncore.morphology._gray_skeleton import gray_skeletonize
+from cnncore.morphology._patterns import hit_or_miss, weak_dilation, weak_erosion
+from cnncore.morphology._reconstruction import fill_holes, reconstruction
+from cnncore.morphology._thinning import skeletonize, thin
+from cnncore.morphology._ultimate import object_centers, ultimate_erosion
+
+if _TYPE_CHECKING:
+    from skimage.morphology import (  # type: ignore[attr-defined]
+        area_closing,
+        area_opening,
+        ball,
+        convex_hull_image,
+        convex_hull_object,
+        cube,
+        diameter_closing,
+        diameter_opening,
+        diamond,
+        disk,
+        ellipse,
+        flood,
+        flood_fill,
+        footprint_from_sequence,
+        footprint_rectangle,
+        h_maxima,
+        h_minima,
+        isotropic_closing,
+        isotropic_dilation,
+        isotropic_erosion,
+        isotropic_opening,
+        label,
+        local_maxima,
+        local_minima,
+        max_tree,
+        max_tree_local_maxima,
+        medial_axis,
+        mirror_footprint,
+        octagon,
+        octahedron,
+        pad_footprint,
+        rectangle,
+        remove_objects_by_distance,
+        remove_small_holes,
+        remove_small_objects,
+        square,
+        star,
+    )
+
+__all__ = [
+    "area_closing",
+    "area_opening",
+    "ball",
+    "binary_closing",
+    "binary_dilation",
+    "binary_erosion",
+    "binary_opening",
+    "black_tophat",
+    "branch_points",
+    "closing",
+    "convex_hull_image",
+    "convex_hull_object",
+    "cube",
+    "diameter_closing",
+    "diameter_opening",
+    "diamond",
+    "dilation",
+    "disk",
+    "ellipse",
+    "end_points",
+    "erosion",
+    "fill_holes",
+    "flood",
+    "flood_fill",
+    "footprint_from_sequence",
+    "footprint_rectangle",
+    "gray_skeletonize",
+    "h_maxima",
+    "h_minima",
+    "hit_or_miss",
+    "isotropic_closing",
+    "isotropic_dilation",
+    "isotropic_erosion",
+    "isotropic_opening",
+    "label",
+    "local_maxima",
+    "local_minima",
+    "max_tree",
+    "max_tree_local_maxima",
+    "medial_axis",
+    "mirror_footprint",
+    "morphological_gradient",
+    "object_centers",
+    "octagon",
+    "octahedron",
+    "opening",
+    "pad_footprint",
+    "prune",
+    "reconstruction",
+    "rectangle",
+    "remove_objects_by_distance",
+    "remove_small_holes",
+    "remove_small_objects",
+    "skeletonize",
+    "square",
+    "star",
+    "thin",
+    "ultimate_erosion",
+    "weak_dilation",
+    "weak_erosion",
+    "white_tophat",
+]
+
+if not _TYPE_CHECKING:  # or a type checker would accept every misspelt name
+
+    def __getattr__(name: str) -> object:
+        if not name.startswith("_") and hasattr(home := _import_module("skimage.morphology"), name):
+            return getattr(home, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
-def __getattr__(name: str) -> _Any:
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(_import_module(f"{__name__}.{home}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -100,10 +100,8 @@ def test_a_forked_child_finishes_after_a_threaded_parent(case):
     assert child.exitcode == 0
 
 
-@each_case(lambda case: case.slow)
-def test_ctrl_c_stops_a_long_call_and_leaks_nothing(case):
-    """Counts this thread's CPU time, which a busy machine does not stretch."""
-    call = case.slow()
+def seconds_to_stop(call):
+    """Press Ctrl-C during a call. Counts CPU time, which a busy machine does not stretch."""
     clock = time.pthread_getcpuclockid(threading.get_ident())
     finished, sent = threading.Event(), []
 
@@ -116,18 +114,25 @@ def test_ctrl_c_stops_a_long_call_and_leaks_nothing(case):
 
     # A shell starts background jobs with the signal ignored.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    keyboard = threading.Thread(target=press_ctrl_c, args=[time.thread_time() + 0.12])
+    keyboard = threading.Thread(target=press_ctrl_c, args=[time.thread_time() + 0.1])
     keyboard.start()
     try:
-        with no_leak(), cnncore.thread_limit(1):
-            with pytest.raises(KeyboardInterrupt):
-                call()
-            stopped = time.thread_time()
+        with cnncore.thread_limit(1), pytest.raises(KeyboardInterrupt):
+            call()
+        return time.thread_time() - sent[0]
     finally:
         finished.set()
         keyboard.join()
         signal.signal(signal.SIGINT, previous)
-    assert stopped - sent[0] < 0.5
+
+
+@each_case(lambda case: case.slow)
+@pytest.mark.skipif(not hasattr(time, "pthread_getcpuclockid"), reason="no clock for a thread")
+def test_ctrl_c_stops_a_long_call_and_leaks_nothing(case):
+    call = case.slow()
+    assert seconds_to_stop(call) < 0.5
+    with no_leak():  # the first call has filled the caches
+        seconds_to_stop(call)
 
 
 @each_case()
