@@ -44,7 +44,7 @@ cdef extern from "simulate/simulate.h" nogil:
         double max_updates
         c_bool when_settled
         double least_move
-        int64_t quiet_steps
+        int64_t calm_steps, quiet_steps
         double band
 
     ctypedef struct cnn_outcome:

@@ -45,7 +45,7 @@ def run_compiled(
     if image is None or start is None or not _has_table(template):
         return None
     start_image = image if isinstance(start, str) else np.asarray(start)
-    if frozen is not None and start_image.dtype != bool and abs(start_image) < 1:
+    if frozen is not None and start_image.dtype != bool and np.abs(start_image) < 1:
         return None  # frozen cells would stay grey
     common_shape(
         {"input": image, "state": start_image, "frozen": image if frozen is None else frozen}
@@ -102,7 +102,10 @@ def _table(template: Template, start: float | str, **settings: Any) -> Outcome |
     inputs = _NEIGHBOURHOODS.reshape(512, 3, 3).swapaxes(0, 1).reshape(3, -1)
     frozen = np.ones(inputs.shape, bool)
     frozen[_CENTRES] = False
-    options = settings | {"state": inputs if start == "input" else start, "frozen": frozen}
+    options: dict[str, Any] = settings | {
+        "state": inputs if start == "input" else start,
+        "frozen": frozen,
+    }
 
     if not isinstance(template.until, str):
         run = simulate(template, inputs, **options)

@@ -8,7 +8,7 @@ from cnncore.cnn._functions import PiecewiseLinear, Step
 from cnncore.cnn._template import Template
 from cnncore.cnn._terms import Term
 
-DIRECTIONS = {
+_DIRECTIONS = {
     "north": (-1, 0),
     "north_east": (-1, 1),
     "east": (0, 1),
@@ -20,8 +20,8 @@ DIRECTIONS = {
 }
 
 RECTIFIER = PiecewiseLinear([(-1, 0), (0, 0), (1, 1)], extend=True)
-ABSOLUTE = PiecewiseLinear([(-1, 1), (0, 0), (1, 1)], extend=True)
-SIGN = Step(0, [-1, 1], at_edges=0)
+_ABSOLUTE = PiecewiseLinear([(-1, 1), (0, 0), (1, 1)], extend=True)
+_SIGN = Step(0, [-1, 1], at_edges=0)
 POSITIVE = Step(0, [0, 1])
 
 
@@ -33,15 +33,10 @@ def ring(centre: float, neighbours: float) -> Array:
     return isotropic(centre, neighbours, neighbours)
 
 
-def source_of(rows: int, columns: int) -> Array:
-    """Return the 3x3 matrix with a 1 at the pixel that a move by so much brings to the centre."""
-    matrix = np.zeros((3, 3))
-    matrix[1 - rows, 1 - columns] = 1
-    return matrix
-
-
-def shift(rows: int, columns: int) -> Template:
-    return Template(2, source_of(rows, columns))
+def _shift(rows: int, columns: int) -> Template:
+    source = np.zeros((3, 3))
+    source[1 - rows, 1 - columns] = 1
+    return Template(2, source)
 
 
 def _from_input(A: ArrayLike, B: ArrayLike = 0, z: float = 0, *terms: Term) -> Template:
@@ -77,8 +72,8 @@ STANDARD: dict[str, tuple[str, Template]] = {
     "logic_or": ("The input or the state", Template(2, 1, 1, initial_state=None)),
     "logic_difference": ("The state and not the input", Template(2, -1, -1, initial_state=None)),
     **{
-        f"shift_{name}": (f"Moves a binary image one pixel {name.replace('_', '-')}", shift(*move))
-        for name, move in DIRECTIONS.items()
+        f"shift_{name}": (f"Moves a binary image one pixel {name.replace('_', '-')}", _shift(*move))
+        for name, move in _DIRECTIONS.items()
     },
     "fill_holes": (
         "Fills the white regions that no 4-connected path joins to the outside",
@@ -132,10 +127,10 @@ STANDARD: dict[str, tuple[str, Template]] = {
     ),
     "gradient": (
         "Black where the differences to the 8 neighbours add up to more than -z",
-        Template(1, 0, -4.8, terms=[Term(ABSOLUTE, "u - u_n", ring(0, 1))], boundary="zero-flux"),
+        Template(1, 0, -4.8, terms=[Term(_ABSOLUTE, "u - u_n", ring(0, 1))], boundary="zero-flux"),
     ),
     "median": (
         "The 3x3 median; z = -4 gives the minimum and z = 4 the maximum",
-        _from_input(1, 0, 0, Term(SIGN, "u_n - x", ring(0, 0.5))),
+        _from_input(1, 0, 0, Term(_SIGN, "u_n - x", ring(0, 0.5))),
     ),
 }

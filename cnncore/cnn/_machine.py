@@ -211,7 +211,7 @@ class UniversalMachine:
 
 
 def _as_logic(image: ArrayLike, name: str) -> BoolArray:
-    """Return a mask of the positive pixels, so that an analog image's white is not taken as true."""
+    """Return a mask of the positive pixels: an analog image's white is not zero, yet false."""
     array = as_real(image, name, (1, 2))
     mask = as_mask(array, name)
     return mask if array.dtype.kind in "bu" else np.asarray(array > 0, order="C")

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from cnncore._inputs import Array
 from cnncore._peeling_patterns import PATTERNS
 from cnncore.cnn._functions import Step
-from cnncore.cnn._library import POSITIVE, RECTIFIER, isotropic, ring
+from cnncore.cnn._library import POSITIVE, RECTIFIER, isotropic
 from cnncore.cnn._template import Template
 from cnncore.cnn._terms import Term
 
-CROSS, DIAGONALS = isotropic(0, 1, 0), isotropic(0, 0, 1)
+CENTRE, CROSS, DIAGONALS = isotropic(1, 0, 0), isotropic(0, 1, 0), isotropic(0, 0, 1)
 
 _NOT_NEGATIVE = Step(0, [0, 1], at_edges=1)
 _CLOCKWISE = [(0, 0), (0, 1), (0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (1, 0)]
@@ -27,19 +27,20 @@ def peel(pattern: Array, *, discrete: bool = False) -> Template:
     Only a full match brings ``B*u + z`` down to -2.25; one miss leaves -1.75. A continuous cell
     switches below ``1 - A`` and a discrete one below ``-A``, so the latter needs A = 2.
     """
-    return Template(2 if discrete else 3, -0.25 * pattern, -0.75, initial_state="input")
+    feedback = 2 if discrete else 3
+    return Template(feedback, -0.25 * pattern, -0.75, initial_state="input", name="peel")
 
 
 def gray_select(pattern: Array) -> Template:
     """(9): find the pixels whose white neighbours are smaller and whose black ones are not."""
     smaller = Term(POSITIVE, "u - u_n", pattern < 0)
-    not_smaller = Term(_NOT_NEGATIVE, "u_n - u", (pattern > 0) * ring(0, 1))
-    return Template(1, 0, -4.5, terms=[smaller, not_smaller])
+    not_smaller = Term(_NOT_NEGATIVE, "u_n - u", (pattern > 0) - CENTRE)
+    return Template(1, 0, -4.5, terms=[smaller, not_smaller], name="select")
 
 
 def gray_replace(pattern: Array) -> Template:
     """(10): let a cell sink from its own value to the largest of its white neighbours."""
-    return gray_dilation(pattern < 0).replace(initial_state="input")
+    return gray_dilation(pattern < 0).replace(initial_state="input", name="replace")
 
 
 def arc(phase: int, count: int) -> Array:
@@ -51,43 +52,60 @@ def arc(phase: int, count: int) -> Array:
 
 
 def scratch_select(known: Array) -> Template:
-    """(11), (12): find the scratch pixels with no scratch among `known`, nor any of them outside."""
-    return Template(1, 0.5 * (ring(1, 0) - known), -0.5 * known.sum(), boundary=1)
+    """(11), (12): find the scratch pixels whose `known` neighbours are inside and unscratched."""
+    return Template(1, 0.5 * (CENTRE - known), -0.5 * known.sum(), boundary=1, name="select")
 
 
-def average(known: Array) -> Template:
+def average(neighbours: Array) -> Template:
     """(13), (14) and section 4: the mean of some neighbours."""
-    return Template(0, known / known.sum(), initial_state="input", boundary="zero-flux")
+    weights = neighbours / neighbours.sum()
+    return Template(0, weights, initial_state="input", boundary="zero-flux", name="average")
+
+
+def average_of_known(neighbours: Array) -> Template:
+    """Not in the paper: the mean of those neighbours that are inside, and not marked with +1."""
+    pull = Term(Step(0.75, [1, 0]), "u_n", neighbours, times="u_n - x")
+    return Template(1, terms=[pull], initial_state="input", boundary=1, name="average of known")
+
+
+def paint(colour: int) -> Template:
+    """Turn the free cells black (+1) or white (-1)."""
+    return Template(z=2 * colour, initial_state="input", name="paint")
 
 
 # Zarandy, Stoffels, Roska and Chua. Elements are not reflected here.
 
 
-def at_least(element: ArrayLike, count: int) -> Template:
-    """(4), (5): black where so many pixels of an element are. All is erosion, and 1 dilation."""
-    return Template(1, np.asarray(element, float), np.count_nonzero(element) + 1 - 2 * count)
+def at_least(element: ArrayLike, count: int, *, discrete: bool = False) -> Template:
+    """(4), (5): black where so many pixels of an element are. All is erosion, and 1 dilation.
+
+    A discrete cell has no neutral output to start from, so it goes without the feedback.
+    """
+    z = int(np.count_nonzero(element)) + 1 - 2 * count
+    return Template(0 if discrete else 1, element, z, name=f"at least {count}")
 
 
-def neighbour_max(neighbours: Array) -> Template:
+def neighbour_max(neighbours: Array, heights: ArrayLike = 0) -> Template:
     """(10), (11): let a cell rise to the highest of some neighbours, which must be frozen."""
-    return Template(1, terms=[Term(RECTIFIER, "y_n - y", neighbours)], initial_state="input")
+    rise = Term(RECTIFIER, "y_n - y", neighbours, offsets=heights)
+    return Template(1, terms=[rise], initial_state="input", name="neighbour max")
 
 
-def neighbour_min(neighbours: Array) -> Template:
-    sinking = Term(RECTIFIER, "y - y_n", -neighbours)
-    return Template(1, terms=[sinking], initial_state="input", boundary=1)
+def neighbour_min(neighbours: Array, heights: ArrayLike = 0) -> Template:
+    sink = Term(RECTIFIER, "y - y_n", -neighbours, offsets=heights)
+    return Template(1, terms=[sink], initial_state="input", boundary=1, name="neighbour min")
 
 
 def gray_erosion(element: ArrayLike, heights: ArrayLike = 0) -> Template:
     """(18): let a cell rise from -1 until it meets ``u_n - heights`` for some neighbour."""
     stop = Term(Step(0, [-1, 0]), "u_n - x", element, offsets=np.negative(heights))
-    return Template(1, 0, 1, terms=[stop], initial_state=-1, boundary=1)
+    return Template(1, 0, 1, terms=[stop], initial_state=-1, boundary=1, name="gray erosion")
 
 
 def gray_dilation(element: ArrayLike, heights: ArrayLike = 0) -> Template:
     """(22): let a cell sink from +1 until it meets ``u_n + heights`` for some neighbour."""
     stop = Term(_NOT_NEGATIVE, "u_n - x", element, offsets=heights)
-    return Template(1, 0, -1, terms=[stop], initial_state=1)
+    return Template(1, 0, -1, terms=[stop], initial_state=1, name="gray dilation")
 
 
 # Merlat, Silvestre and Merckle.

@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from cnncore.cnn._couplings import Shape, couplings_of
 from cnncore.cnn._stepping import dynamics_of
 from cnncore.cnn._template import Template
 
@@ -20,6 +23,7 @@ class Stopping(NamedTuple):
     max_updates: float
     when_settled: bool
     least_move: float
+    calm_steps: int = 0
     quiet_steps: int = 0
     band: float = 0.0
 
@@ -56,9 +60,14 @@ def when_settled(
     else:
         stopping = Stopping(count_steps(t_max, dt), math.inf, True, tol * dt)
 
+    if not continuous:
+        return stopping
+    barriers = np.count_nonzero(couplings_of(template).varying["shape"] == Shape.BARRIER)
+    stopping = stopping._replace(calm_steps=int(barriers) + 1 if barriers else 0)
+
     # A chattering state can be thrown a step's worth of all its jumps to either side.
     band = 2 * dt * dynamics_of(template).jumps
-    if continuous and (band or template.until == "signs"):
+    if band or template.until == "signs":
         band = -1.0 if template.until == "signs" else min(band, 1.0)
         return stopping._replace(quiet_steps=count_steps(_QUIET_TIME, dt), band=band)
     return stopping

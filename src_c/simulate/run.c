@@ -290,7 +290,8 @@ static void judge(cnn_run *run)
 {
     const cnn_stopping *stopping = run->stopping;
     cnn_outcome *outcome = &run->outcome;
-    const bool still = run->state_moved < outcome->steps;
+    const bool still = run->state_moved < outcome->steps &&
+                       run->output_moved + stopping->calm_steps <= outcome->steps;
     const bool quiet =
         run->anchors && outcome->steps - run->output_strayed >= stopping->quiet_steps;
     outcome->settled = still || quiet;

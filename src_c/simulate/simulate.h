@@ -76,6 +76,7 @@ typedef struct {
     double max_updates;
     bool when_settled;
     double least_move; /* the network has settled when no state moves further than this in a step */
+    int64_t calm_steps; /* and no output has for so many: steps between close barriers are short */
 
     /* A network that chatters has also settled once every output has been quiet for quiet_steps:
      * it has kept its sign if `band` is negative, or else stayed within that of one value. */

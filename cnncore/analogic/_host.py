@@ -1,0 +1,91 @@
+"""What the computer around the chip does: above all, convert pixels to cells and back."""
+
+import math
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._inputs import Array
+from cnncore._progress import Listener
+from cnncore.cnn import UniversalMachine
+from cnncore.cnn._cells import rounded
+
+
+def as_machine(machine: UniversalMachine | None, *, gray: bool) -> UniversalMachine:
+    if machine is None:
+        return UniversalMachine(compile=False)
+    if not isinstance(machine, UniversalMachine):
+        raise TypeError(f"machine must be a UniversalMachine or None, not {machine!r}")
+    if gray and machine.model == "discrete":
+        raise ValueError("machine must have continuous cells: discrete ones have no grey outputs")
+    return machine
+
+
+def as_pixels(image: ArrayLike, ndim: Collection[int] | None = None) -> Array:
+    """Return an image that NumPy can sort and convert: a true byte, in particular, is 1."""
+    array = _inputs.as_image(image, ndim=ndim)
+    return _inputs.clean_bool(array) if array.dtype == bool else array
+
+
+def cycles(listener: Listener | None, limit: float = math.inf) -> Iterator[int]:
+    """Count from 0, and report each cycle as it begins."""
+    cycle = 0
+    while cycle < limit:
+        if listener:
+            listener(cycle + 1, None)
+        yield cycle
+        cycle += 1
+
+
+class Ranks:
+    """Gives each distinct value its own evenly spaced level, in order.
+
+    A program that only compares and copies pixels is then exact for any dtype.
+    """
+
+    def __init__(self, values: Array, *, nan_is_lowest: bool = False) -> None:
+        distinct, ranks = np.unique(values, return_inverse=True)
+        if nan_is_lowest and distinct.size and np.isnan(distinct[-1]):
+            distinct, ranks = np.roll(distinct, 1), (ranks + 1) % distinct.size
+        self._distinct = distinct
+        self._step = 2.0 ** (1 - (distinct.size - 1).bit_length())
+        # In float32 a cell that approaches a level can stall 1e-6 short of it.
+        dtype = np.float32 if self._step > 1e-4 else np.float64
+        self.cells: Array = (ranks.reshape(values.shape) * self._step - 1).astype(dtype)
+        self.tol = self._step / 16
+        """Cells that settle so closely can do it several times and still round to their level."""
+
+    def pixels(self, cells: Array) -> Array:
+        return np.asarray(self._distinct[np.rint((cells + 1) / self._step).astype(np.intp)])
+
+
+class Scale:
+    """Divides values by a power of two, which loses nothing, so that they fit the cells' range."""
+
+    def __init__(self, dtype: np.dtype[Any], largest: float) -> None:
+        """`largest` is the magnitude that must come out below 1/2."""
+        self._dtype = dtype
+        self._exponent = math.frexp(largest)[1] + 1
+        unit = float(np.finfo(dtype).eps) if dtype.kind == "f" else 2.0**-self._exponent
+        self.tol = max(unit / 4096, 1e-15)
+        """Cells that settle so closely can do it a thousand times and stay within a grey level."""
+
+    def cells(self, values: Array) -> Array:
+        return np.asarray(np.ldexp(values.astype(np.float64), -self._exponent))
+
+    def pixels(self, cells: Array) -> Array:
+        with np.errstate(over="ignore"):
+            values = np.ldexp(cells, self._exponent)
+            if self._dtype.kind == "f":
+                return np.asarray(values.astype(self._dtype))
+        # A mean that is exactly a half must not round by the side that its cell came from.
+        values = np.rint(values * 256) / 256
+        return values > 0.5 if self._dtype.kind == "b" else rounded(values, self._dtype)
+
+
+def largest_finite(values: Array) -> float:
+    magnitudes = np.abs(values.astype(np.float64))
+    return float(magnitudes.max(initial=0, where=np.isfinite(magnitudes)))

@@ -1,0 +1,267 @@
+"""Erosion, dilation and the weak operators: their arguments, and the images that the chip is given.
+
+The image is loaded with a margin that holds whatever `mode` puts beyond its edge.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._inputs import Array, BoolArray
+from cnncore.analogic._elements import Piece, margin_for, split
+from cnncore.analogic._extremes import GrayExtreme, binary_count, binary_extreme
+from cnncore.analogic._host import Ranks, Scale, as_machine, as_pixels, largest_finite
+from cnncore.cnn import UniversalMachine
+from cnncore.morphology._apply import deliver, result_for
+from cnncore.morphology._borders import CORE_MODES, as_pixel, limits
+from cnncore.morphology._footprints import (
+    Footprint,
+    Window,
+    as_footprint,
+    freeze,
+    is_sequence,
+    thaw,
+)
+
+_METHODS = ("d-template", "a-template")
+_PAD_MODES: dict[str, Any] = {
+    "reflect": "symmetric",
+    "nearest": "edge",
+    "mirror": "reflect",
+    "wrap": "wrap",
+}
+
+
+def erosion(
+    image: ArrayLike,
+    footprint: Footprint = None,
+    out: Array | None = None,
+    *,
+    mode: str = "reflect",
+    cval: float = 0.0,
+    heights: ArrayLike | None = None,
+    method: str = "d-template",
+    machine: UniversalMachine | None = None,
+) -> Array:
+    """Erode an image with the templates of Zarandy et al.
+
+    A bool image takes one linear template. An element larger than 3x3 is split into pieces, whose
+    results are shifted and combined.
+
+    Parameters
+    ----------
+    image, footprint, out, mode, cval, heights
+        As for `cnncore.morphology.erosion`, in one or two dimensions. With `heights` the image may
+        not hold NaN, and the arithmetic is that of float64.
+    method : {"d-template", "a-template"}
+        For a grey image: one nonlinear D template, or nonlinear A templates under masks.
+    machine : UniversalMachine, optional
+        Runs and logs the program. The default integrates every template.
+
+    Returns
+    -------
+    ndarray
+        With the shape and dtype of `image`, or `out`.
+
+    Examples
+    --------
+    >>> machine = UniversalMachine()
+    >>> erosion([5, 5, 9, 9, 9, 2, 5], machine=machine)
+    array([5, 5, 5, 9, 2, 2, 2])
+    >>> len(machine.log)
+    1
+    """
+    return _Operator(mode, cval, method, machine, erodes=True)(image, footprint, out, heights)
+
+
+def dilation(
+    image: ArrayLike,
+    footprint: Footprint = None,
+    out: Array | None = None,
+    *,
+    mode: str = "reflect",
+    cval: float = 0.0,
+    heights: ArrayLike | None = None,
+    method: str = "d-template",
+    machine: UniversalMachine | None = None,
+) -> Array:
+    """Dilate an image with the templates of Zarandy et al.
+
+    As in scikit-image, and unlike the paper, the element is not reflected.
+
+    Parameters
+    ----------
+    image, footprint, out, mode, cval, heights, method, machine
+        As for `erosion`.
+
+    Returns
+    -------
+    ndarray
+        With the shape and dtype of `image`, or `out`.
+
+    Examples
+    --------
+    >>> dilation([0, 0, 7, 0, 0], method="a-template")
+    array([0, 7, 7, 7, 0])
+    """
+    return _Operator(mode, cval, method, machine, erodes=False)(image, footprint, out, heights)
+
+
+def weak_erosion(
+    image: ArrayLike,
+    footprint: ArrayLike | None,
+    min_count: int,
+    *,
+    machine: UniversalMachine | None = None,
+) -> BoolArray:
+    """Find where enough of the footprint is black, by the erosion template with a higher bias.
+
+    Parameters
+    ----------
+    image, footprint, min_count
+        As for `cnncore.morphology.weak_erosion`, in one or two dimensions.
+    machine : UniversalMachine, optional
+        Runs and logs the program. For a footprint larger than 3x3 its cells must be continuous.
+
+    Returns
+    -------
+    ndarray of bool
+
+    Examples
+    --------
+    >>> weak_erosion([0, 1, 0, 0, 1, 0, 1, 1], [1, 1, 1], 2).astype(int)
+    array([0, 0, 0, 0, 0, 1, 1, 1])
+    """
+    return _weak(image, footprint, min_count, machine, mirrored=False)
+
+
+def weak_dilation(
+    image: ArrayLike,
+    footprint: ArrayLike | None,
+    min_count: int,
+    *,
+    machine: UniversalMachine | None = None,
+) -> BoolArray:
+    """Do `weak_erosion` with the footprint mirrored.
+
+    Parameters
+    ----------
+    image, footprint, min_count, machine
+        As for `weak_erosion`.
+
+    Returns
+    -------
+    ndarray of bool
+
+    Examples
+    --------
+    >>> weak_dilation([1, 1, 0, 0, 1, 0], [0, 1, 1], 2).astype(int)
+    array([0, 1, 0, 0, 0, 0])
+    """
+    return _weak(image, footprint, min_count, machine, mirrored=True)
+
+
+def _weak(
+    image: ArrayLike,
+    footprint: ArrayLike | None,
+    min_count: int,
+    machine: UniversalMachine | None,
+    *,
+    mirrored: bool,
+) -> BoolArray:
+    mask = _inputs.as_mask(image, ndim=[1, 2], allow_nan=True)
+    window = Window.centred(as_footprint(footprint, mask.ndim), late=True)
+    count, size = _inputs.as_integer(min_count, "min_count"), np.count_nonzero(window.mask)
+    if not 1 <= count <= size:
+        raise ValueError(
+            f"min_count must be from 1 to the footprint's {size} elements, not {min_count!r}"
+        )
+    pieces = split(window.mirrored() if mirrored else window)
+    machine, margin = as_machine(machine, gray=len(pieces) > 1), margin_for(pieces)
+    result = binary_count(machine, _padded(mask, margin, "constant", False), pieces, count)
+    return _cropped(result, margin, mask.shape)
+
+
+class _Operator:
+    """Erosion or dilation, with one kind of border and one way to compute it."""
+
+    def __init__(
+        self, mode: str, cval: float, method: str, machine: UniversalMachine | None, *, erodes: bool
+    ) -> None:
+        self.mode = _inputs.choice(mode, "mode", CORE_MODES)
+        self.method = _inputs.choice(method, "method", _METHODS)
+        self.cval, self.machine, self.erodes = cval, machine, erodes
+
+    def __call__(
+        self, image: ArrayLike, footprint: Footprint, out: Array | None, heights: ArrayLike | None
+    ) -> Array:
+        pixels = as_pixels(image, ndim=[1, 2])
+        result = result_for(pixels, out)
+        if heights is not None and is_sequence(footprint):
+            raise ValueError("heights needs a single footprint, not a sequence of them")
+        for mask, repeats in thaw(freeze(footprint)):
+            window = Window.centred(as_footprint(mask, pixels.ndim))
+            for _ in range(repeats if pixels.size else 0):
+                if heights is None:
+                    pixels = self._flat(pixels, split(window))
+                else:
+                    pixels = self._non_flat(pixels, window, _heights(heights, window, pixels.dtype))
+        result[...] = pixels
+        return deliver(result, out)
+
+    def _outside(self, dtype: np.dtype[Any]) -> Any:
+        if self.mode == "constant":
+            return as_pixel(self.cval, dtype)
+        highest = self.mode == "max" or (self.mode == "ignore" and self.erodes)
+        return dtype.type(limits(dtype)[highest])
+
+    def _flat(self, image: Array, pieces: list[Piece]) -> Array:
+        margin = margin_for(pieces)
+        padded = _padded(image, margin, self.mode, self._outside(image.dtype))
+        machine = as_machine(self.machine, gray=image.dtype != bool)
+        if image.dtype == bool:
+            result = binary_extreme(machine, padded, pieces, erodes=self.erodes)
+            return _cropped(result, margin, image.shape)
+        levels = Ranks(padded, nan_is_lowest=self.erodes)  # so that NaN always wins
+        program = GrayExtreme(machine, levels.tol, erodes=self.erodes)
+        cells = program(levels.cells, pieces, self.method)
+        return levels.pixels(_cropped(cells, margin, image.shape))
+
+    def _non_flat(self, image: Array, window: Window, heights: Array) -> Array:
+        margin = margin_for(split(window))
+        outside = self._outside(np.dtype(float) if self.mode == "ignore" else image.dtype)
+        padded = _padded(image.astype(np.float64), margin, self.mode, outside)
+        _inputs.reject_nan(padded, "image, when there are heights,")
+
+        # In cell units finite results stay within 9/16. Infinity enters as 1, and stays over 3/4.
+        scale = Scale(image.dtype, max(largest_finite(padded), 8 * largest_finite(heights)))
+        program = GrayExtreme(as_machine(self.machine, gray=True), scale.tol, erodes=self.erodes)
+        pieces = split(window, scale.cells(heights))
+        cells = program(np.clip(scale.cells(padded), -1, 1), pieces, self.method)
+        cells = _cropped(cells, margin, image.shape)
+        return scale.pixels(np.where(np.abs(cells) > 3 / 4, np.copysign(math.inf, cells), cells))
+
+
+def _heights(heights: ArrayLike, window: Window, dtype: np.dtype[Any]) -> Array:
+    """Return the heights under the footprint: whole numbers, unless the image is of floats."""
+    array = _inputs.as_real(heights, "heights")
+    _inputs.require_shape(array, "heights", window.mask.shape, like="footprint")
+    values = array[window.mask].astype(np.float64)
+    _inputs.reject_nan(values, "heights", infinity_too=True)
+    return np.asarray(values if dtype.kind == "f" else np.rint(values))
+
+
+def _padded(image: Array, margin: int, mode: str, outside: Any) -> Array:
+    """Return a 2-D image with a margin. A chain needs none above or below."""
+    widths = [(margin * (image.ndim == 2),) * 2, (margin, margin)]
+    if mode in _PAD_MODES:
+        return np.asarray(np.pad(np.atleast_2d(image), widths, _PAD_MODES[mode]))
+    return np.pad(np.atleast_2d(image), widths, constant_values=outside)
+
+
+def _cropped(padded: Array, margin: int, shape: tuple[int, ...]) -> Array:
+    rows = 0 if len(shape) == 1 else slice(margin, -margin)
+    return padded[rows, margin:-margin].copy()
