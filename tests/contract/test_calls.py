@@ -102,6 +102,8 @@ def test_a_forked_child_finishes_after_a_threaded_parent(case):
 
 def seconds_to_stop(call):
     """Press Ctrl-C during a call. Counts CPU time, which a busy machine does not stretch."""
+    if not hasattr(time, "pthread_getcpuclockid"):
+        pytest.skip("this system has no clock for another thread")
     clock = time.pthread_getcpuclockid(threading.get_ident())
     finished, sent = threading.Event(), []
 
@@ -127,11 +129,16 @@ def seconds_to_stop(call):
 
 
 @each_case(lambda case: case.slow)
-@pytest.mark.skipif(not hasattr(time, "pthread_getcpuclockid"), reason="no clock for a thread")
-def test_ctrl_c_stops_a_long_call_and_leaks_nothing(case):
+@pytest.mark.outer  # sanitizers and emulation make every step several times longer
+def test_ctrl_c_stops_a_long_call_within_half_a_second(case):
+    assert seconds_to_stop(case.slow()) < 0.5
+
+
+@each_case(lambda case: case.slow)
+def test_ctrl_c_leaks_nothing(case):
     call = case.slow()
-    assert seconds_to_stop(call) < 0.5
-    with no_leak():  # the first call has filled the caches
+    seconds_to_stop(call)  # fills the caches
+    with no_leak():
         seconds_to_stop(call)
 
 

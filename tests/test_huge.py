@@ -1,0 +1,46 @@
+"""More than 2**31 elements: `make test ARGS="-m huge -n 0"`.
+
+Each image is blank but for one patch at its start and one past element 2**31, so the right answer
+comes from the patch alone.
+"""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from skimage import data
+from skimage import morphology as skimage_morphology
+
+from cnncore import filters, morphology
+from tests.reference import sharpening
+from tests.support import assert_same
+
+pytestmark = pytest.mark.huge
+
+SHAPE = (46_700, 46_500)
+GRAY = np.pad(data.camera()[100:300, 150:350], 20)
+DISK = skimage_morphology.disk(3)
+
+
+@pytest.mark.parametrize(
+    ("ours", "reference", "patch"),
+    [
+        (
+            partial(morphology.erosion, footprint=DISK),
+            partial(skimage_morphology.erosion, footprint=DISK),
+            GRAY,
+        ),
+        (morphology.skeletonize, skimage_morphology.skeletonize, GRAY > 100),
+        (filters.sharpen, lambda patch: sharpening.sharpen(patch)[0], GRAY),
+    ],
+    ids=["erosion", "skeletonize", "sharpen"],
+)
+def test_past_two_to_the_31(ours, reference, patch):
+    side = len(patch)
+    assert (SHAPE[0] - side) * SHAPE[1] > 2**31
+    image = np.zeros(SHAPE, patch.dtype)
+    image[:side, :side] = image[-side:, -side:] = patch
+    result, expected = ours(image), reference(patch)
+    assert_same(result[:side, :side], expected)
+    assert_same(result[-side:, -side:], expected)
+    assert np.count_nonzero(result) == 2 * np.count_nonzero(expected)
