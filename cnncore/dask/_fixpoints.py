@@ -1,0 +1,272 @@
+"""The functions that run until nothing changes. Each computes when it is called."""
+
+from functools import partial
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs, filters, morphology
+from cnncore._inputs import Array
+from cnncore._progress import Progress, reporting
+from cnncore.dask._arrays import Chunked, as_chunked, one_pixel, stand_in
+from cnncore.dask._rounds import Rule, rounds_on
+from cnncore.dask._scratch import Location
+from cnncore.filters._sharpen import neighbour_offsets
+from cnncore.morphology import _reconstruction, _thinning
+from cnncore.morphology._reconstruction import Spreading
+
+_NO_LIMIT = _inputs.as_iteration_limit(None)
+_SKELETON_METHODS = [method for method in _thinning.METHODS if method != "lee"]
+
+
+def skeletonize(
+    image: Any,
+    *,
+    method: str | None = None,
+    progress: Progress = False,
+    halo: int | None = None,
+    scratch: Location = None,
+) -> Chunked:
+    """Return `cnncore.morphology.skeletonize` of a chunked 2-D mask.
+
+    Parameters
+    ----------
+    image : Dask, Zarr or NumPy array
+        Non-zero pixels are the objects.
+    method : {None, "zhang", "cnn", "cnn-mirrored"}
+        As in memory. "lee" visits pixels one after another, and cannot be chunked.
+    progress : bool or callable
+        True shows a bar. A callable is given ``(rounds done, None)`` after each round.
+    halo : int, optional
+        How many pixels neighbouring chunks exchange in a round. More means fewer rounds but more
+        work in each. It does not affect the result.
+    scratch : path, optional
+        A folder for the state between rounds, which this process and every worker can reach. The
+        default is Dask's ``temporary-directory``, or else the system's.
+
+    Returns
+    -------
+    Dask array
+        Chunked like `image`. It reads from the scratch folder, which goes when this process ends.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> skeletonize(da.ones((3, 7), chunks=3), method="cnn").compute().astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 1, 0],
+           [0, 0, 0, 0, 0, 0, 0]])
+    """
+    rule = _inputs.choice(method, "method", _SKELETON_METHODS) or "zhang"
+    return _peel(image, rule, _NO_LIMIT, progress, halo, scratch)
+
+
+def thin(
+    image: Any,
+    max_num_iter: float | None = None,
+    *,
+    progress: Progress = False,
+    halo: int | None = None,
+    scratch: Location = None,
+) -> Chunked:
+    """Return `cnncore.morphology.thin` of a chunked mask. See `skeletonize` for the keywords."""
+    limit = _inputs.as_iteration_limit(_thinning.thin_cycles(max_num_iter))
+    return _peel(image, "thin", limit, progress, halo, scratch)
+
+
+def gray_skeletonize(
+    image: Any,
+    *,
+    cval: float | None = None,
+    max_num_iter: int | None = None,
+    progress: Progress = False,
+    halo: int | None = None,
+    scratch: Location = None,
+) -> Chunked:
+    """Return `cnncore.morphology.gray_skeletonize` of a chunked image.
+
+    See `skeletonize` for `progress`, `halo` and `scratch`.
+    """
+    array = as_chunked(image, ndim=[2])
+    limit = _inputs.as_iteration_limit(max_num_iter)
+    morphology.gray_skeletonize(one_pixel(array), cval=cval)
+    with (
+        reporting(progress, "gray_skeletonize", "round") as listener,
+        rounds_on([array], [len(_thinning.RULES["cnn"])] * 2, halo, scratch) as rounds,
+    ):
+        if cval is None and array.dtype != bool and array.size:  # not each window's own minimum
+            cval = rounds.state().min().compute()
+            _inputs.reject_nan(np.asarray(cval), "image")
+        rounds.run(Rule(partial(_peel_gray, cval)), limit, listener)
+        return rounds.state()
+
+
+@overload
+def sharpen(
+    image: Any,
+    footprint: ArrayLike | None = ...,
+    *,
+    max_num_iter: int | None = ...,
+    channel_axis: int | None = ...,
+    return_num_iter: Literal[False] = ...,
+    progress: Progress = ...,
+    halo: int | None = ...,
+    scratch: Location = ...,
+) -> Chunked: ...
+@overload
+def sharpen(
+    image: Any,
+    footprint: ArrayLike | None = ...,
+    *,
+    max_num_iter: int | None = ...,
+    channel_axis: int | None = ...,
+    return_num_iter: Literal[True],
+    progress: Progress = ...,
+    halo: int | None = ...,
+    scratch: Location = ...,
+) -> tuple[Chunked, int]: ...
+def sharpen(
+    image: Any,
+    footprint: ArrayLike | None = None,
+    *,
+    max_num_iter: int | None = None,
+    channel_axis: int | None = None,
+    return_num_iter: bool = False,
+    progress: Progress = False,
+    halo: int | None = None,
+    scratch: Location = None,
+) -> Chunked | tuple[Chunked, int]:
+    """Return `cnncore.filters.sharpen` of a chunked image.
+
+    `return_num_iter` makes it slower, as every iteration must then be compared with the last. See
+    `skeletonize` for `progress`, `halo` and `scratch`.
+    """
+    array = as_chunked(image)
+    reach = _reach(neighbour_offsets(footprint, array.shape, channel_axis))
+    limit = _inputs.as_iteration_limit(max_num_iter)
+    rule = Rule(partial(_sharpen, footprint, channel_axis), counted=bool(return_num_iter))
+    with (
+        reporting(progress, "sharpen", "round") as listener,
+        rounds_on([array], reach, halo, scratch) as rounds,
+    ):
+        iterations = rounds.run(rule, limit, listener)
+        return (rounds.state(), iterations) if return_num_iter else rounds.state()
+
+
+def reconstruction(
+    seed: Any,
+    mask: Any,
+    method: Literal["dilation", "erosion"] = "dilation",
+    footprint: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    *,
+    progress: Progress = False,
+    halo: int | None = None,
+    scratch: Location = None,
+) -> Chunked:
+    """Return `cnncore.morphology.reconstruction` of chunked images, chunked like `mask`.
+
+    See `skeletonize` for `progress`, `halo` and `scratch`.
+    """
+    seed, mask = as_chunked(seed, "seed"), as_chunked(mask, "mask")
+    spreading = Spreading.of(stand_in(seed), stand_in(mask), method, footprint, offset)
+    start = seed.rechunk(mask.chunks).astype(spreading.dtype)
+    result = _spread(spreading, start, mask, "reconstruction", progress, halo, scratch)
+    floats: Chunked = result.astype(_reconstruction.result_dtype(mask.dtype))
+    return floats
+
+
+def fill_holes(
+    image: Any,
+    *,
+    connectivity: int = 1,
+    progress: Progress = False,
+    halo: int | None = None,
+    scratch: Location = None,
+) -> Chunked:
+    """Return `cnncore.morphology.fill_holes` of a chunked mask.
+
+    See `skeletonize` for `progress`, `halo` and `scratch`.
+    """
+    background = ~_as_mask(as_chunked(image))
+    connectivity = _reconstruction.as_connectivity(connectivity, background.ndim)
+    moves = _reconstruction.adjacent_moves(background.shape, connectivity)
+    spreading = Spreading(moves, by_erosion=False, dtype=np.dtype(np.uint8))
+    border = partial(_on_the_border, background.numblocks)
+    start = background.map_blocks(border, meta=np.empty((0,) * background.ndim, bool))
+    filled: Chunked = ~_spread(spreading, start, background, "fill_holes", progress, halo, scratch)
+    return filled
+
+
+def _peel(
+    image: Any, name: str, limit: int, progress: Progress, halo: int | None, scratch: Location
+) -> Chunked:
+    mask = _as_mask(as_chunked(image, ndim=[2]))
+    with (
+        reporting(progress, name, "round") as listener,
+        rounds_on([mask], [len(_thinning.RULES[name])] * 2, halo, scratch) as rounds,
+    ):
+        rounds.run(Rule(partial(_peel_mask, name)), limit, listener)
+        return rounds.state()
+
+
+def _spread(
+    spreading: Spreading,
+    seed: Chunked,
+    mask: Chunked,
+    description: str,
+    progress: Progress,
+    halo: int | None,
+    scratch: Location,
+) -> Chunked:
+    with (
+        reporting(progress, description, "round") as listener,
+        rounds_on([seed, mask], _reach(spreading.moves), halo, scratch) as rounds,
+    ):
+        rounds.run(Rule(partial(_reconstruct, spreading), settles=True), _NO_LIMIT, listener)
+        return rounds.state()
+
+
+def _as_mask(array: Chunked) -> Chunked:
+    mask: Chunked = array.map_blocks(_inputs.as_mask, meta=np.empty((0,) * array.ndim, bool))
+    return mask
+
+
+def _reach(offsets: Array) -> list[int]:
+    return list(map(int, np.abs(offsets).max(axis=0, initial=0)))
+
+
+# What the workers run.
+
+
+def _peel_mask(name: str, window: Array, cycles: int) -> Array:
+    return _thinning.peel(window, name, cycles)
+
+
+def _peel_gray(cval: float | None, window: Array, cycles: int) -> Array:
+    peeled: Array = morphology.gray_skeletonize(window, cval=cval, max_num_iter=cycles)
+    return peeled
+
+
+def _sharpen(
+    footprint: ArrayLike | None, channel_axis: int | None, window: Array, iterations: int
+) -> Array:
+    return filters.sharpen(window, footprint, max_num_iter=iterations, channel_axis=channel_axis)
+
+
+def _reconstruct(spreading: Spreading, seed: Array, mask: Array, _steps: int) -> Array:
+    """A state of bools stays one, since the core only copies its 0s and 1s."""
+    return spreading.run(seed, mask, spreading.dtype).view(seed.dtype)
+
+
+def _on_the_border(grid: tuple[int, ...], chunk: Array, block_id: tuple[int, ...] = ()) -> Array:
+    """Return the true pixels of a chunk that touch the outside of the whole image."""
+    inner = [
+        slice(int(i == 0), side - (i == count - 1))
+        for i, count, side in zip(block_id, grid, chunk.shape, strict=True)
+    ]
+    border = np.array(chunk)
+    if border.ndim:
+        border[tuple(inner)] = False
+    return border

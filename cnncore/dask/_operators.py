@@ -1,0 +1,150 @@
+"""The operators of fixed reach. Each is lazy, and checks its arguments at once."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import morphology, transform
+from cnncore._inputs import Array
+from cnncore.dask._arrays import Chunked, as_chunked, one_pixel
+from cnncore.dask._windows import map_windows
+from cnncore.morphology._footprints import Footprint, freeze, thaw
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Doubling reaches one pixel, the next doubling half as far, and so on: less than 2 in all. The far
+# edge of a window spoils one pixel more, since the result goes on beyond the last one.
+_ENLARGE_REACH = 3
+
+
+class _GrayOperator(Protocol):
+    def __call__(
+        self,
+        image: Any,
+        footprint: Footprint = None,
+        out: None = None,
+        *,
+        mode: str = "reflect",
+        cval: float = 0.0,
+        heights: ArrayLike | None = None,
+    ) -> Chunked: ...
+
+
+class _BinaryOperator(Protocol):
+    def __call__(
+        self, image: Any, footprint: Footprint = None, out: None = None, *, mode: str = "ignore"
+    ) -> Chunked: ...
+
+
+def _gray(function: Callable[..., Array], stages: int) -> _GrayOperator:
+    def operator(
+        image: Any,
+        footprint: Footprint = None,
+        out: None = None,
+        *,
+        mode: str = "reflect",
+        cval: float = 0.0,
+        heights: ArrayLike | None = None,
+    ) -> Chunked:
+        _refuse_out(out)
+        arguments = {"footprint": footprint, "mode": mode, "cval": cval, "heights": heights}
+        return _apply(function, image, [footprint], stages, **arguments)
+
+    return _named_after(function, operator)
+
+
+def _binary(function: Callable[..., Array], stages: int) -> _BinaryOperator:
+    def operator(
+        image: Any, footprint: Footprint = None, out: None = None, *, mode: str = "ignore"
+    ) -> Chunked:
+        _refuse_out(out)
+        return _apply(function, image, [footprint], stages, footprint=footprint, mode=mode)
+
+    return _named_after(function, operator)
+
+
+def _named_after(function: Callable[..., Array], operator: _Function) -> _Function:
+    operator.__name__ = operator.__qualname__ = function.__name__
+    operator.__doc__ = (
+        f"Return `cnncore.morphology.{function.__name__}` of a chunked array, lazily.\n\n"
+        "The arguments are the same, but `out` must be None."
+    )
+    return operator
+
+
+erosion = _gray(morphology.erosion, stages=1)
+dilation = _gray(morphology.dilation, stages=1)
+opening = _gray(morphology.opening, stages=2)
+closing = _gray(morphology.closing, stages=2)
+white_tophat = _gray(morphology.white_tophat, stages=2)
+black_tophat = _gray(morphology.black_tophat, stages=2)
+morphological_gradient = _gray(morphology.morphological_gradient, stages=1)
+binary_erosion = _binary(morphology.binary_erosion, stages=1)
+binary_dilation = _binary(morphology.binary_dilation, stages=1)
+binary_opening = _binary(morphology.binary_opening, stages=2)
+binary_closing = _binary(morphology.binary_closing, stages=2)
+
+
+def weak_erosion(image: Any, footprint: ArrayLike | None, min_count: int) -> Chunked:
+    """Return `cnncore.morphology.weak_erosion` of a chunked array, lazily."""
+    function = morphology.weak_erosion
+    return _apply(function, image, [footprint], 1, footprint=footprint, min_count=min_count)
+
+
+def weak_dilation(image: Any, footprint: ArrayLike | None, min_count: int) -> Chunked:
+    """Return `cnncore.morphology.weak_dilation` of a chunked array, lazily."""
+    function = morphology.weak_dilation
+    return _apply(function, image, [footprint], 1, footprint=footprint, min_count=min_count)
+
+
+def hit_or_miss(image: Any, hits: ArrayLike, misses: ArrayLike) -> Chunked:
+    """Return `cnncore.morphology.hit_or_miss` of a chunked array, lazily."""
+    return _apply(morphology.hit_or_miss, image, [hits, misses], 1, hits=hits, misses=misses)
+
+
+def enlarge(image: Any, factor: int = 2, *, channel_axis: int | None = None) -> Chunked:
+    """Return `cnncore.transform.enlarge` of a chunked array, lazily. Chunks grow by `factor`.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> enlarge(da.ones((20, 30), chunks=10)).chunks
+    ((20, 20), (20, 20, 20))
+    """
+    array = as_chunked(image)
+    function = partial(transform.enlarge, factor=factor, channel_axis=channel_axis)
+    probe = function(one_pixel(array))
+    reach = [_ENLARGE_REACH * (scale > 1) for scale in probe.shape]
+    return map_windows(function, [array], reach, probe.dtype, name="enlarge", scale=probe.shape)
+
+
+def _apply(
+    function: Callable[..., Array],
+    image: Any,
+    footprints: list[Footprint],
+    stages: int,
+    **arguments: Any,
+) -> Chunked:
+    array = as_chunked(image)
+    bound = partial(function, **arguments)
+    dtype = bound(one_pixel(array)).dtype
+    reach = stages * np.max([_reach(footprint, array.ndim) for footprint in footprints], axis=0)
+    periodic = arguments.get("mode") == "wrap"
+    return map_windows(
+        bound, [array], reach.tolist(), dtype, name=function.__name__, periodic=periodic
+    )
+
+
+def _reach(footprint: Footprint, ndim: int) -> Array:
+    reach = np.zeros(ndim, np.intp)
+    for part, repeats in thaw(freeze(footprint)):
+        reach += max(repeats, 1) * (1 if part is None else np.array(part.shape, np.intp) // 2)
+    return reach
+
+
+def _refuse_out(out: object) -> None:
+    if out is not None:
+        raise ValueError("out must be None for a lazy result; store that with its to_zarr method")

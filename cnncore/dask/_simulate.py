@@ -1,0 +1,123 @@
+"""A network on chunked images, up to a set time.
+
+Each evaluation of the rates reaches one template radius further. So a long run is cut into legs,
+each of as many steps as the halo allows, and each leg starts from the states of the one before.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from cnncore import cnn
+from cnncore._inputs import Array
+from cnncore.cnn._network import common_shape
+from cnncore.cnn._stopping import count_steps
+from cnncore.cnn._template import as_template
+from cnncore.dask._arrays import Chunked, as_chunked, stand_in, steps_per_exchange
+from cnncore.dask._windows import map_windows
+
+_EVALUATIONS_PER_STEP = {"euler": 1, "heun": 2, "rk4": 4}
+
+
+@dataclass(frozen=True, eq=False)
+class LazyResult:
+    """The fields of a `cnncore.cnn.Result` that are known before the run, and its lazy images."""
+
+    output: Chunked
+    state: Chunked
+    time: float
+    steps: int
+    dt: float
+
+
+def simulate(
+    template: cnn.Template,
+    input: Any = None,
+    *,
+    state: Any = None,
+    frozen: Any = None,
+    bias: Any = None,
+    boundary: float | str | None = None,
+    model: str = "chua-yang",
+    method: str = "euler",
+    dt: float | None = None,
+    t_end: float | None = None,
+    dtype: DTypeLike = np.float32,
+    halo: int | None = None,
+) -> LazyResult:
+    """Run `cnncore.cnn.simulate` on chunked images to a set time, lazily.
+
+    Parameters
+    ----------
+    template, input, state, frozen, bias, boundary, model, method, dt, dtype
+        As in memory. The result is chunked like the first of the images.
+    t_end : float
+        When to stop. It may be left out only if the template has a set time of its own.
+    halo : int, optional
+        How many pixels neighbouring chunks exchange at a time. It does not affect the result.
+
+    Returns
+    -------
+    LazyResult
+        With Dask arrays `output` and `state`, and the numbers `time`, `steps` and `dt`.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> shadow = cnn.Template(A=[0, 2, 2], B=2, initial_state=1)
+    >>> chain = da.from_array(np.array([False, False, True, False]), chunks=2)
+    >>> simulate(shadow, chain, t_end=20).output.compute()
+    array([ 1.,  1.,  1., -1.], dtype=float32)
+    """
+    template = as_template(template)
+    if boundary is not None:
+        template = template.replace(boundary=boundary)
+    if t_end == math.inf or (t_end is None and isinstance(template.until, str)):
+        raise ValueError(f"t_end must be a finite time for chunked images, not {t_end!r}")
+    given = {"input": input, "state": state, "bias": bias, "frozen": frozen}
+    numbers = {name: value for name, value in given.items() if np.ndim(value) == 0}
+    images = {name: as_chunked(given[name], name, [1, 2]) for name in given if name not in numbers}
+    common_shape({name: stand_in(image) for name, image in images.items()})
+
+    settings: dict[str, Any] = {"model": model, "method": method, "dtype": dtype}
+    empty = {name: np.zeros((0,) * image.ndim, image.dtype) for name, image in images.items()}
+    arguments: dict[str, Any] = numbers | settings | empty
+    plan = cnn.simulate(template, **arguments, dt=dt, t_end=t_end)
+    steps = count_steps(t_end if t_end is not None else float(template.until), plan.dt)
+
+    first = next(iter(images.values()))
+    reach = template.radius * _EVALUATIONS_PER_STEP[method]
+    leg_steps = steps_per_exchange(first, [reach] * first.ndim, halo)
+    for done in range(0, max(steps, 1), leg_steps):
+        count = min(leg_steps, steps - done)
+        keywords = {**numbers, **settings, "dt": plan.dt, "t_end": count * plan.dt}
+        images["state"] = map_windows(
+            partial(_leg, template, tuple(images), keywords),
+            list(images.values()),
+            [count * reach] * first.ndim,
+            plan.state.dtype,
+            name="simulate",
+            periodic=template.boundary == "periodic",
+        )
+
+    final = images["state"]
+    output = map_windows(
+        partial(_output, settings), [final], [0] * final.ndim, final.dtype, name="output"
+    )
+    time = steps * plan.dt if model == "discrete" else plan.time
+    return LazyResult(output, final, time, steps, plan.dt)
+
+
+def _leg(
+    template: cnn.Template, names: tuple[str, ...], keywords: dict[str, Any], *windows: Array
+) -> Array:
+    arguments: dict[str, Any] = keywords | dict(zip(names, windows, strict=True))
+    return cnn.simulate(template, **arguments).state
+
+
+def _output(settings: dict[str, Any], state: Array) -> Array:
+    return cnn.simulate(cnn.Template(), state=state, t_end=0, **settings).output
