@@ -13,7 +13,8 @@ class Plan:
         taps: _Array,
         before: _Array,
         after: _Array,
-        heights: _Array | None = None,
+        small: int,
+        heights: _Array | None,
     ) -> None: ...
     def run(
         self,

@@ -9,6 +9,9 @@ cnp.import_array()
 
 
 cdef extern from "morph/morph.h":
+    ctypedef enum cnn_small_shape:
+        pass
+
     ctypedef struct cnn_plan:
         int ndim, source_count
         ptrdiff_t node_count
@@ -18,6 +21,7 @@ cdef extern from "morph/morph.h":
         const void *heights
         const ptrdiff_t *before
         const ptrdiff_t *after
+        cnn_small_shape small
 
     ctypedef enum cnn_border_mode:
         pass
@@ -52,7 +56,9 @@ cdef class Plan:
     cdef cnn_plan plan
     cdef tuple arrays
 
-    def __cinit__(self, int source_count, kinds, first_tap, taps, before, after, heights=None):
+    def __cinit__(
+        self, int source_count, kinds, first_tap, taps, before, after, int small, heights
+    ):
         self.arrays = kinds, first_tap, taps, before, after, heights
         self.plan = cnn_plan(
             len(before),
@@ -64,6 +70,7 @@ cdef class Plan:
             NULL,
             indices(before),
             indices(after),
+            <cnn_small_shape>small,
         )
         if heights is not None:
             self.plan.heights = view(heights).data

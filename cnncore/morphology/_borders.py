@@ -25,7 +25,7 @@ CORE_MODES = {
 def fill(mode: str, cval: Any, dtype: np.dtype[Any], kind: Kind) -> bytes:
     """Return the pixel that lies beyond the edge, for a fold of `kind`."""
     if mode == "constant":
-        return as_pixel(cval, dtype).tobytes()
+        return bytes(as_pixel(cval, dtype).tobytes())
     return _limit_bytes(dtype, mode == "max" or (mode == "ignore" and kind == Kind.MIN))
 
 
@@ -40,8 +40,10 @@ def limits(dtype: np.dtype[Any]) -> tuple[Any, Any]:
 
 def as_pixel(cval: Any, dtype: np.dtype[Any]) -> Any:
     """Return `cval` as a scalar of `dtype`: cut toward zero for integers, and saturated."""
-    value = cval.item() if isinstance(cval, (np.generic, np.ndarray)) and cval.size == 1 else cval
-    if not isinstance(value, numbers.Real):
+    value: Any = (
+        cval.item() if isinstance(cval, (np.generic, np.ndarray)) and cval.size == 1 else cval
+    )
+    if not issubclass(type(value), numbers.Real):
         raise TypeError(f"cval must be a real number, not {cval!r}")
     if dtype.kind == "f":
         with np.errstate(over="ignore"):

@@ -29,6 +29,7 @@ STORE_COST = 2
 
 _MOST_EXACT_LINES = 8  # each line is a ring of rows, so their number must not grow with the window
 _MOST_TIPS = 8  # a disk has four
+_CHEAP = 10  # no chain of lines costs less
 
 
 def cost(folds: Folds) -> int:
@@ -38,7 +39,7 @@ def cost(folds: Folds) -> int:
 def decompose(window: Window, *, overlap: bool = True) -> Folds:
     """Return the cheapest folds. Without `overlap` they reach each pixel once, as a sum must."""
     candidates = [_by_chords(window, overlap)]
-    if overlap and window.mask.ndim == 2 and len(candidates[0]) > 1:
+    if overlap and window.mask.ndim == 2 and cost(candidates[0]) > _CHEAP:
         candidates += _by_lines(window)
     return min(candidates, key=cost)
 

@@ -1,6 +1,7 @@
 """Assembles folds into the plans that the core runs; src_c/morph/morph.h describes them."""
 
 from enum import IntEnum
+from itertools import product
 
 import numpy as np
 
@@ -19,6 +20,11 @@ class Kind(IntEnum):
     SUM = 4
     MIN_PLUS = 5
     MAX_PLUS = 6
+
+
+_BOX = frozenset(product((-1, 0, 1), repeat=2))
+_SMALL_SHAPES = {_BOX: 1, frozenset(offset for offset in _BOX if 0 in offset): 2}
+"""The windows that have a kernel of their own, as in cnn_small_shape."""
 
 
 class PlanBuilder:
@@ -51,6 +57,7 @@ class PlanBuilder:
             np.ascontiguousarray(np.concatenate(self._folds), np.intp),
             self._reach(-1),
             self._reach(+1),
+            self._small_shape(),
             heights,
         )
 
@@ -63,3 +70,14 @@ class PlanBuilder:
         for node, taps in enumerate(self._folds[self._sources :], start=self._sources):
             reach[node] = (reach[taps[:, 0]] + sign * taps[:, 1:]).max(axis=0)
         return np.asarray(reach[-1].clip(min=0))
+
+    def _small_shape(self) -> int:
+        plain = set(self._kinds[1:]) in ({Kind.MIN}, {Kind.MAX})
+        if not plain or self._ndim != 2 or sum(map(len, self._folds)) > len(_BOX):
+            return 0
+        windows = [{(0, 0)}]
+        for taps in self._folds[1:]:
+            windows.append(
+                {(y + v, x + u) for node, y, x in taps.tolist() for v, u in windows[node]}
+            )
+        return _SMALL_SHAPES.get(frozenset(windows[-1]), 0)

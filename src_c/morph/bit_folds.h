@@ -6,7 +6,7 @@
 #include "morph/kernels.h"
 #include "runtime/bits.h"
 
-#define BIT_BLOCK_VECTORS 4 /* a shifted tap needs registers of its own */
+#define BIT_BLOCK_VECTORS 8 /* as for other lanes */
 
 typedef uint64_t words __attribute__((vector_size(CNN_VECTOR_BYTES)));
 
@@ -33,57 +33,64 @@ CNN_INLINE words combine_bits(cnn_fold_kind kind, ptrdiff_t tap, words so_far, w
                                          : so_far & ~next;
 }
 
-CNN_INLINE void fold_bit_block(cnn_fold_kind kind, uint8_t *to, cnn_taps taps, ptrdiff_t x,
+CNN_INLINE void fold_bit_block(cnn_fold_kind kind, uint8_t *to, const uint8_t *row, cnn_taps taps,
                                int vectors)
 {
     words folded[BIT_BLOCK_VECTORS];
+    CNN_UNROLL(BIT_BLOCK_VECTORS)
     for (int i = 0; i < vectors; i++)
         folded[i] = kind == CNN_FOLD_MIN ? ~(words){0} : (words){0};
     for (ptrdiff_t tap = 0; tap < taps.count; tap++) {
-        const uint8_t *from = (const uint8_t *)taps.base + (taps.at[tap] >> 3) + x;
+        const uint8_t *from = row + (taps.at[tap] >> 3);
         const uint64_t shift = (uint64_t)taps.at[tap] & 7;
         if (shift == 0) {
+            CNN_UNROLL(BIT_BLOCK_VECTORS)
             for (int i = 0; i < vectors; i++, from += CNN_VECTOR_BYTES)
                 folded[i] = combine_bits(kind, tap, folded[i], load_words(from));
         } else {
             const words shifts = shift + (words){0};
+            CNN_UNROLL(BIT_BLOCK_VECTORS)
             for (int i = 0; i < vectors; i++, from += CNN_VECTOR_BYTES)
                 folded[i] = combine_bits(kind, tap, folded[i], load_shifted(from, shifts));
         }
     }
+    CNN_UNROLL(BIT_BLOCK_VECTORS)
     for (int i = 0; i < vectors; i++)
-        memcpy(to + x + i * CNN_VECTOR_BYTES, &folded[i], CNN_VECTOR_BYTES);
+        memcpy(to + i * CNN_VECTOR_BYTES, &folded[i], CNN_VECTOR_BYTES);
 }
 
-/* Packed rows are never the caller's, so they are whole vectors. */
-CNN_INLINE void fold_bit_row(cnn_fold_kind kind, uint8_t *to, cnn_taps taps, ptrdiff_t bytes)
+CNN_INLINE void fold_bit_rows(cnn_fold_kind kind, cnn_rows rows, cnn_taps taps, ptrdiff_t bytes)
 {
     const ptrdiff_t block = BIT_BLOCK_VECTORS * CNN_VECTOR_BYTES;
-    ptrdiff_t x = 0;
-    for (; x + block <= bytes; x += block)
-        fold_bit_block(kind, to, taps, x, BIT_BLOCK_VECTORS);
-    for (; x < bytes; x += CNN_VECTOR_BYTES)
-        fold_bit_block(kind, to, taps, x, 1);
+    for (ptrdiff_t y = 0; y < rows.count; y++) {
+        uint8_t *to = cnn_row_to(&rows, y);
+        const uint8_t *from = cnn_row_from(&rows, y);
+        ptrdiff_t x = 0;
+        for (; x + block <= bytes; x += block)
+            fold_bit_block(kind, to + x, from + x, taps, BIT_BLOCK_VECTORS);
+        for (; x < bytes; x += CNN_VECTOR_BYTES)
+            fold_bit_block(kind, to + x, from + x, taps, 1);
+    }
 }
 
-static void fold_and(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void fold_and(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    fold_bit_row(CNN_FOLD_MIN, to, *taps, bytes);
+    fold_bit_rows(CNN_FOLD_MIN, *rows, *taps, bytes);
 }
 
-static void fold_or(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void fold_or(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    fold_bit_row(CNN_FOLD_MAX, to, *taps, bytes);
+    fold_bit_rows(CNN_FOLD_MAX, *rows, *taps, bytes);
 }
 
-static void fold_xor(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void fold_xor(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    fold_bit_row(CNN_FOLD_DIFFERENCE, to, *taps, bytes);
+    fold_bit_rows(CNN_FOLD_DIFFERENCE, *rows, *taps, bytes);
 }
 
-static void fold_and_not(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void fold_and_not(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    fold_bit_row(CNN_FOLD_EXCESS, to, *taps, bytes);
+    fold_bit_rows(CNN_FOLD_EXCESS, *rows, *taps, bytes);
 }
 
 static cnn_fold *const bit_folds[CNN_FOLD_KINDS] = {

@@ -1,15 +1,5 @@
 /* The folds of one dtype. All the taps of a few vectors meet in registers, before one store. */
 
-/* vec_min and vec_max keep a NaN in their second argument; this adds those of the first. */
-CNN_INLINE vec TYPED(with_nan_of)(vec a, vec extreme)
-{
-#if PIXEL_IS_FLOAT
-    return (vec)((mask)extreme | (a != a));
-#else
-    return (void)a, extreme;
-#endif
-}
-
 /* Integers wrap, since lanes beyond the end of a row hold anything. */
 CNN_INLINE vec TYPED(add)(vec a, vec b)
 {
@@ -34,15 +24,15 @@ CNN_INLINE vec TYPED(excess)(vec a, vec b)
 #endif
 }
 
-CNN_INLINE vec TYPED(combine)(cnn_fold_kind kind, vec so_far, vec next)
+CNN_INLINE vec TYPED(combine)(cnn_fold_kind kind, bool meets_nan, vec so_far, vec next)
 {
     switch (kind) {
     case CNN_FOLD_MIN:
     case CNN_FOLD_MIN_PLUS:
-        return TYPED(with_nan_of)(next, vec_min(next, so_far));
+        return TYPED(extreme)(false, meets_nan, so_far, next);
     case CNN_FOLD_MAX:
     case CNN_FOLD_MAX_PLUS:
-        return TYPED(with_nan_of)(next, vec_max(next, so_far));
+        return TYPED(extreme)(true, meets_nan, so_far, next);
     case CNN_FOLD_DIFFERENCE:
         return TYPED(subtract)(so_far, next);
     case CNN_FOLD_EXCESS:
@@ -52,101 +42,119 @@ CNN_INLINE vec TYPED(combine)(cnn_fold_kind kind, vec so_far, vec next)
     }
 }
 
-CNN_INLINE vec TYPED(read_tap)(cnn_fold_kind kind, cnn_taps taps, ptrdiff_t tap, ptrdiff_t x)
+CNN_INLINE vec TYPED(read_tap)(cnn_fold_kind kind, const pixel *from, cnn_taps taps, ptrdiff_t tap)
 {
-    const vec value = vec_load((const pixel *)taps.base + taps.at[tap] + x);
+    const vec value = vec_load(from + taps.at[tap]);
     if (kind != CNN_FOLD_MIN_PLUS && kind != CNN_FOLD_MAX_PLUS)
         return value;
     return TYPED(add)(value, vec_splat(((const pixel *)taps.heights)[tap]));
 }
 
-CNN_INLINE void TYPED(fold_block)(cnn_fold_kind kind, pixel *to, cnn_taps taps, ptrdiff_t x,
+CNN_INLINE void TYPED(fold_block)(cnn_fold_kind kind, pixel *to, const pixel *from, cnn_taps taps,
                                   int vectors)
 {
     vec folded[BLOCK_VECTORS];
     CNN_UNROLL(BLOCK_VECTORS)
     for (int i = 0; i < vectors; i++)
-        folded[i] = TYPED(read_tap)(kind, taps, 0, x + i * LANES);
+        folded[i] = TYPED(read_tap)(kind, from + i * LANES, taps, 0);
     for (ptrdiff_t tap = 1; tap < taps.count; tap++) {
         CNN_UNROLL(BLOCK_VECTORS)
         for (int i = 0; i < vectors; i++) {
-            const vec next = TYPED(read_tap)(kind, taps, tap, x + i * LANES);
-            folded[i] = TYPED(combine)(kind, folded[i], next);
+            const vec next = TYPED(read_tap)(kind, from + i * LANES, taps, tap);
+            folded[i] = TYPED(combine)(kind, taps.meets_nan, folded[i], next);
         }
     }
     CNN_UNROLL(BLOCK_VECTORS)
     for (int i = 0; i < vectors; i++)
-        vec_store(to + x + i * LANES, folded[i]);
+        vec_store(to + i * LANES, folded[i]);
 }
 
-/* The last vector of a row overlaps the one before it. */
-CNN_INLINE void TYPED(fold_row)(cnn_fold_kind kind, pixel *to, cnn_taps taps, ptrdiff_t bytes,
-                                int vectors)
+/* Whole blocks, then single vectors, of which the last overlaps the one before it. */
+CNN_INLINE void TYPED(fold_rows)(cnn_fold_kind kind, cnn_rows rows, cnn_taps taps, ptrdiff_t bytes,
+                                 int vectors)
 {
-    const ptrdiff_t length = bytes / (ptrdiff_t)sizeof(pixel);
-    ptrdiff_t x = 0;
-    for (; x + vectors * LANES <= length; x += vectors * LANES)
-        TYPED(fold_block)(kind, to, taps, x, vectors);
-    for (; x < length; x += LANES)
-        TYPED(fold_block)(kind, to, taps, cnn_min(x, length - LANES), 1);
+    const ptrdiff_t length = (ptrdiff_t)((size_t)bytes / sizeof(pixel));
+    for (ptrdiff_t y = 0; y < rows.count; y++) {
+        pixel *to = cnn_row_to(&rows, y);
+        const pixel *from = cnn_row_from(&rows, y);
+        ptrdiff_t x = 0;
+        for (; x + vectors * LANES <= length; x += vectors * LANES)
+            TYPED(fold_block)(kind, to + x, from + x, taps, vectors);
+        for (; x < length; x += LANES) {
+            const ptrdiff_t start = cnn_min(x, length - LANES);
+            TYPED(fold_block)(kind, to + start, from + start, taps, 1);
+        }
+    }
 }
 
 /* With a constant count, and a copy that no store can change, the taps stay in registers. */
-CNN_INLINE void TYPED(fold_few)(cnn_fold_kind kind, pixel *to, const cnn_taps *taps,
+CNN_INLINE void TYPED(fold_few)(cnn_fold_kind kind, const cnn_rows *rows, const cnn_taps *taps,
                                 ptrdiff_t bytes, int count)
 {
     ptrdiff_t at[FEW_TAPS];
     for (int tap = 0; tap < count; tap++)
         at[tap] = taps->at[tap];
-    TYPED(fold_row)(kind, to, (cnn_taps){taps->base, at, NULL, count}, bytes, 2);
+    TYPED(fold_rows)(kind, *rows, (cnn_taps){.at = at, .count = count}, bytes, BLOCK_VECTORS / 2);
 }
 
-CNN_INLINE void TYPED(fold_extreme)(cnn_fold_kind kind, pixel *to, const cnn_taps *taps,
+CNN_INLINE void TYPED(fold_many)(cnn_fold_kind kind, const cnn_rows *rows, const cnn_taps *taps,
+                                 ptrdiff_t bytes, bool meets_nan)
+{
+    const cnn_taps known = {taps->at, taps->heights, taps->count, meets_nan};
+    TYPED(fold_rows)(kind, *rows, known, bytes, BLOCK_VECTORS);
+}
+
+CNN_INLINE void TYPED(fold_extreme)(cnn_fold_kind kind, const cnn_rows *rows, const cnn_taps *taps,
                                     ptrdiff_t bytes)
 {
-    if (taps->count == 2)
-        TYPED(fold_few)(kind, to, taps, bytes, 2);
-    else if (taps->count == 3)
-        TYPED(fold_few)(kind, to, taps, bytes, 3);
-    else if (taps->count == FEW_TAPS)
-        TYPED(fold_few)(kind, to, taps, bytes, FEW_TAPS);
+    const bool flat = kind == CNN_FOLD_MIN || kind == CNN_FOLD_MAX;
+    if (PIXEL_IS_FLOAT && taps->meets_nan)
+        TYPED(fold_many)(kind, rows, taps, bytes, true);
+    else if (flat && taps->count == 2)
+        TYPED(fold_few)(kind, rows, taps, bytes, 2);
+    else if (flat && taps->count == 3)
+        TYPED(fold_few)(kind, rows, taps, bytes, 3);
+    else if (flat && taps->count == 4)
+        TYPED(fold_few)(kind, rows, taps, bytes, 4);
+    else if (flat && taps->count == FEW_TAPS)
+        TYPED(fold_few)(kind, rows, taps, bytes, FEW_TAPS);
     else
-        TYPED(fold_row)(kind, to, *taps, bytes, BLOCK_VECTORS);
+        TYPED(fold_many)(kind, rows, taps, bytes, false);
 }
 
-static void TYPED(fold_min)(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void TYPED(fold_min)(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    TYPED(fold_extreme)(CNN_FOLD_MIN, to, taps, bytes);
+    TYPED(fold_extreme)(CNN_FOLD_MIN, rows, taps, bytes);
 }
 
-static void TYPED(fold_max)(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void TYPED(fold_max)(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    TYPED(fold_extreme)(CNN_FOLD_MAX, to, taps, bytes);
+    TYPED(fold_extreme)(CNN_FOLD_MAX, rows, taps, bytes);
 }
 
-static void TYPED(fold_difference)(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void TYPED(fold_difference)(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    TYPED(fold_few)(CNN_FOLD_DIFFERENCE, to, taps, bytes, 2);
+    TYPED(fold_few)(CNN_FOLD_DIFFERENCE, rows, taps, bytes, 2);
 }
 
-static void TYPED(fold_excess)(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void TYPED(fold_excess)(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    TYPED(fold_few)(CNN_FOLD_EXCESS, to, taps, bytes, 2);
+    TYPED(fold_few)(CNN_FOLD_EXCESS, rows, taps, bytes, 2);
 }
 
-static void TYPED(fold_sum)(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void TYPED(fold_sum)(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    TYPED(fold_row)(CNN_FOLD_SUM, to, *taps, bytes, BLOCK_VECTORS);
+    TYPED(fold_many)(CNN_FOLD_SUM, rows, taps, bytes, false);
 }
 
-static void TYPED(fold_min_plus)(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void TYPED(fold_min_plus)(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    TYPED(fold_row)(CNN_FOLD_MIN_PLUS, to, *taps, bytes, BLOCK_VECTORS);
+    TYPED(fold_extreme)(CNN_FOLD_MIN_PLUS, rows, taps, bytes);
 }
 
-static void TYPED(fold_max_plus)(void *to, const cnn_taps *taps, ptrdiff_t bytes)
+static void TYPED(fold_max_plus)(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes)
 {
-    TYPED(fold_row)(CNN_FOLD_MAX_PLUS, to, *taps, bytes, BLOCK_VECTORS);
+    TYPED(fold_extreme)(CNN_FOLD_MAX_PLUS, rows, taps, bytes);
 }
 
 static cnn_fold *const TYPED(folds)[CNN_FOLD_KINDS] = {

@@ -8,28 +8,61 @@
 
 #include "morph/morph.h"
 
+#define CNN_WORD_PIXELS 64 /* packed rows start and end on whole words */
+
+/* Equally spaced rows to read and to write. Short rows are cheaper by the batch. */
 typedef struct {
-    const void *base;
-    const ptrdiff_t *at; /* where each tap starts, in lanes from the base */
+    void *to;
+    const void *from;
+    ptrdiff_t count, to_step, from_step; /* the steps are in bytes */
+} cnn_rows;
+
+static inline void *cnn_row_to(const cnn_rows *rows, ptrdiff_t y)
+{
+    return (char *)rows->to + y * rows->to_step;
+}
+
+static inline const void *cnn_row_from(const cnn_rows *rows, ptrdiff_t y)
+{
+    return (const char *)rows->from + y * rows->from_step;
+}
+
+/* Which columns of a source to read: from `start` to `end`, with at least one inside the image. */
+typedef struct {
+    ptrdiff_t start, end, width;
+    const ptrdiff_t *stand_ins; /* for columns before 0 at their own index, and for those from the
+                                   width on at 0; or NULL if they are filled */
+    const void *fill;
+    void *spare; /* for a converted format: room for the columns, and two words of pixels more */
+} cnn_columns;
+
+typedef struct {
+    const ptrdiff_t *at; /* where each tap starts, in lanes from the start of the row */
     const void *heights;
     ptrdiff_t count;
+    bool meets_nan; /* if false, no lane that matters is NaN, and folds go faster */
 } cnn_taps;
 
-/* Writes exactly `bytes`, which is at least one vector, and overlaps no lane that matters. Packed
- * taps may read one byte further. */
-typedef void cnn_fold(void *to, const cnn_taps *taps, ptrdiff_t bytes);
+/* Writes lanes from column `start` on; packed ones from the word that holds it. Rows that come from
+ * NULL are all fill. Returns whether there may be a NaN. */
+typedef bool cnn_read(const cnn_rows *rows, const cnn_columns *columns);
 
-typedef void cnn_convert(void *to, const void *from, ptrdiff_t pixels);
+/* Writes exactly `bytes` of each row: at least one vector, and whole vectors if they are packed.
+ * Packed taps may read one byte further. */
+typedef void cnn_fold(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes);
+
+typedef void cnn_write(const cnn_rows *rows, ptrdiff_t pixels);
 
 typedef struct {
     int lane_bits;
-    cnn_convert *to_lanes, *from_lanes; /* NULL if pixels are lanes */
-    cnn_fold *const *folds;             /* indexed by cnn_fold_kind */
+    bool converted;
+    cnn_read *read;
+    cnn_write *write;
+    cnn_fold *const *folds; /* indexed by cnn_fold_kind */
 } cnn_format;
 
 typedef struct {
     ptrdiff_t vector_bytes;
-    void (*copy)(void *to, const void *from, ptrdiff_t bytes);
     cnn_format formats[CNN_F16 + 1]; /* indexed by cnn_dtype */
 } cnn_morph_kernels;
 

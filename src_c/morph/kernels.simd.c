@@ -4,57 +4,100 @@
 #include "morph/half.h"
 
 #define BLOCK_VECTORS 8 /* enough to hide the cost of finding a tap; half of x86's registers */
-#define FEW_TAPS 4      /* the most that the folds of a long line have */
+#define FEW_TAPS 5      /* the most that the folds of a line have */
 
-#define CNN_TEMPLATE "morph/folds.tmpl.h"
+static inline const void *source_row(const cnn_rows *rows, ptrdiff_t y)
+{
+    return rows->from ? cnn_row_from(rows, y) : NULL;
+}
+
+#define CNN_TEMPLATE "morph/format.tmpl.h"
 #include "runtime/each_dtype.h"
 
-/* At the length of a row, libc's memcpy turns to string instructions, which are slow to start. */
-static void copy(void *to, const void *from, ptrdiff_t bytes)
+/* Packs the columns from `start` to `end` by way of the spare row, in whole words. */
+CNN_INLINE uint64_t *pack_edge(uint64_t *to, const uint8_t *row, const cnn_columns *columns,
+                               ptrdiff_t start, ptrdiff_t end)
 {
-    if (bytes < CNN_VECTOR_BYTES) {
-        memcpy(to, from, (size_t)bytes);
-        return;
+    uint8_t *spare = columns->spare;
+    const ptrdiff_t skipped = start & (CNN_WORD_PIXELS - 1);
+    read_row_u8(spare + skipped, row, columns, start, end);
+    for (ptrdiff_t x = 0; x < skipped + end - start; x += CNN_WORD_PIXELS)
+        *to++ = cnn_pack_word(spare + x);
+    return to;
+}
+
+/* The words that lie wholly in the image are packed straight from it. */
+static bool read_bits(const cnn_rows *batch, const cnn_columns *wanted)
+{
+    const cnn_rows rows = *batch;
+    const cnn_columns columns = *wanted;
+    const ptrdiff_t whole_words = -(ptrdiff_t)CNN_WORD_PIXELS;
+    const ptrdiff_t first = cnn_max(0, columns.start & whole_words);
+    const ptrdiff_t last = cnn_min(columns.end + CNN_WORD_PIXELS - 1, columns.width) & whole_words;
+    for (ptrdiff_t y = 0; y < rows.count; y++) {
+        uint64_t *to = cnn_row_to(&rows, y);
+        const uint8_t *row = source_row(&rows, y);
+        if (!row) {
+            pack_edge(to, NULL, &columns, columns.start, columns.end);
+            continue;
+        }
+        if (columns.start < first)
+            to = pack_edge(to, row, &columns, columns.start, first);
+        CNN_UNROLL(2)
+        for (ptrdiff_t x = first; x < last; x += CNN_WORD_PIXELS)
+            *to++ = cnn_pack_word(row + x);
+        if (last < columns.end)
+            pack_edge(to, row, &columns, last, columns.end);
     }
-    const ptrdiff_t start = 0;
-    fold_row_u8(CNN_FOLD_MIN, to, (cnn_taps){from, &start, NULL, 1}, bytes, 4);
+    return false;
 }
 
-static void pack(void *to, const void *from, ptrdiff_t pixels) { cnn_pack_row(to, from, pixels); }
-
-static void unpack(void *to, const void *from, ptrdiff_t pixels)
+static void write_bits(const cnn_rows *rows, ptrdiff_t pixels)
 {
-    cnn_unpack_row(to, from, pixels);
+    for (ptrdiff_t y = 0; y < rows->count; y++)
+        cnn_unpack_row(cnn_row_to(rows, y), cnn_row_from(rows, y), pixels);
 }
 
-static void widen(void *to, const void *from, ptrdiff_t pixels)
+static bool read_halves(const cnn_rows *rows, const cnn_columns *columns)
 {
-    for (ptrdiff_t x = 0; x < pixels; x++)
-        ((float *)to)[x] = half_to_float(((const uint16_t *)from)[x]);
+    uint16_t *halves = columns->spare;
+    const ptrdiff_t count = columns->end - columns->start;
+    for (ptrdiff_t y = 0; y < rows->count; y++) {
+        float *to = cnn_row_to(rows, y);
+        read_row_u16(halves, source_row(rows, y), columns, columns->start, columns->end);
+        for (ptrdiff_t x = 0; x < count; x++)
+            to[x] = half_to_float(halves[x]);
+    }
+    return true;
 }
 
-static void narrow(void *to, const void *from, ptrdiff_t pixels)
+static void write_halves(const cnn_rows *rows, ptrdiff_t pixels)
 {
-    for (ptrdiff_t x = 0; x < pixels; x++)
-        ((uint16_t *)to)[x] = float_to_half(((const float *)from)[x]);
+    for (ptrdiff_t y = 0; y < rows->count; y++) {
+        uint16_t *to = cnn_row_to(rows, y);
+        const float *from = cnn_row_from(rows, y);
+        for (ptrdiff_t x = 0; x < pixels; x++)
+            to[x] = float_to_half(from[x]);
+    }
 }
+
+#define PLAIN(bits, name) {bits, false, read_##name, write_##name, folds_##name}
 
 const cnn_morph_kernels CNN_AT_LEVEL(cnn_morph) = {
     .vector_bytes = CNN_VECTOR_BYTES,
-    .copy = copy,
     .formats =
         {
-            [CNN_U8] = {8, NULL, NULL, folds_u8},
-            [CNN_I8] = {8, NULL, NULL, folds_i8},
-            [CNN_U16] = {16, NULL, NULL, folds_u16},
-            [CNN_I16] = {16, NULL, NULL, folds_i16},
-            [CNN_U32] = {32, NULL, NULL, folds_u32},
-            [CNN_I32] = {32, NULL, NULL, folds_i32},
-            [CNN_U64] = {64, NULL, NULL, folds_u64},
-            [CNN_I64] = {64, NULL, NULL, folds_i64},
-            [CNN_F32] = {32, NULL, NULL, folds_f32},
-            [CNN_F64] = {64, NULL, NULL, folds_f64},
-            [CNN_BOOL] = {1, pack, unpack, bit_folds},
-            [CNN_F16] = {32, widen, narrow, folds_f32},
+            [CNN_U8] = PLAIN(8, u8),
+            [CNN_I8] = PLAIN(8, i8),
+            [CNN_U16] = PLAIN(16, u16),
+            [CNN_I16] = PLAIN(16, i16),
+            [CNN_U32] = PLAIN(32, u32),
+            [CNN_I32] = PLAIN(32, i32),
+            [CNN_U64] = PLAIN(64, u64),
+            [CNN_I64] = PLAIN(64, i64),
+            [CNN_F32] = PLAIN(32, f32),
+            [CNN_F64] = PLAIN(64, f64),
+            [CNN_BOOL] = {1, true, read_bits, write_bits, bit_folds},
+            [CNN_F16] = {32, true, read_halves, write_halves, folds_f32},
         },
 };

@@ -3,12 +3,13 @@
 #include "morph/border.h"
 #include "runtime/parallel.h"
 
-/* The next five were measured with `python -m bench.sweep`. */
-#define CACHE_BYTES 256e3    /* for the rings of one worker: half of a small L2 cache */
-#define SHORT_SLAB_BYTES 512 /* below this, a step costs as much as its folds */
-#define TILE_PER_PADDING 4   /* the cache is given up before tiles get shorter than this */
-#define TILES_PER_THREAD 4   /* evens out threads that start late */
-#define NS_PER_VECTOR 0.3    /* for one tap, or one store */
+/* The next six were measured with `python -m bench.sweep`. */
+#define CACHE_BYTES 256e3     /* for the rings of one worker: half of a small L2 cache */
+#define SHORT_SLAB_BYTES 4096 /* below this, the cost of a step shows */
+#define TINY_SLAB_BYTES 256   /* and up to this, it is most of the time */
+#define TILE_PER_PADDING 4    /* the cache is given up before tiles get shorter than this */
+#define TILES_PER_THREAD 4    /* evens out threads that start late */
+#define NS_PER_VECTOR 0.3     /* for one tap, or one store */
 
 #define MAX_CHANNELS 32      /* a row that is longer than this is efficient by itself */
 #define LONGEST_TASK_NS 50e6 /* Ctrl-C is heard between tasks */
@@ -24,6 +25,17 @@ static void set_tile(cnn_layout *layout, cnn_axis *axis, ptrdiff_t tiles)
     axis->tiles = cnn_ceil_div(axis->size, axis->tile);
 }
 
+/* Short slabs make steps dear. The alternative, a tile as one slab, must hold many times the
+ * padding of the first axis, in a few nodes at once. */
+static bool prefers_whole_tiles(const cnn_layout *layout, const cnn_array *image)
+{
+    const ptrdiff_t bytes = cnn_lane_bytes(layout, image->size / image->shape[0]);
+    const ptrdiff_t rows =
+        (layout->plan->before[0] + layout->plan->after[0]) * (TILE_PER_PADDING + 1);
+    return bytes <= TINY_SLAB_BYTES ||
+           (bytes < SHORT_SLAB_BYTES && 2 * rows * bytes <= CACHE_BYTES);
+}
+
 /* Starts with the whole image as one tile. */
 static void describe_axes(cnn_layout *layout, const cnn_array *image)
 {
@@ -34,18 +46,16 @@ static void describe_axes(cnn_layout *layout, const cnn_array *image)
            layout->channels * image->shape[last] <= MAX_CHANNELS)
         layout->channels *= image->shape[last--];
 
-    const ptrdiff_t slab_bytes = cnn_lane_bytes(layout, image->size / image->shape[0]);
-    layout->added_axes = last == 0 || slab_bytes < SHORT_SLAB_BYTES;
+    layout->added_axes = last == 0 || prefers_whole_tiles(layout, image);
     layout->ndim = layout->added_axes + last + 1;
     layout->axes[0] = (cnn_axis){.size = 1, .tile = 1, .tiles = 1};
-    ptrdiff_t stride = 1;
+    ptrdiff_t stride = image->itemsize;
     for (int i = last; i >= 0; i--) {
         const ptrdiff_t scale = i == last ? layout->channels : 1, size = image->shape[i] * scale;
-        const ptrdiff_t granule = i == last ? layout->granule : 1;
         layout->axes[layout->added_axes + i] = (cnn_axis){
             .size = size,
             .stride = stride,
-            .before = cnn_round_up(plan->before[i] * scale, granule),
+            .before = plan->before[i] * scale,
             .after = plan->after[i] * scale,
             .tile = size,
             .tiles = 1,
@@ -81,6 +91,7 @@ static void trace_needs(cnn_layout *layout, ptrdiff_t result_lanes)
         for (ptrdiff_t index = plan->first_tap[node]; index < plan->first_tap[node + 1]; index++) {
             const cnn_tap tap = cnn_locate_tap(layout, index);
             cnn_ring *ring = &layout->rings[tap.node];
+            ring->last_reader = cnn_max(ring->last_reader, node);
             ring->lead = cnn_max(ring->lead, reader.lead + tap.slabs);
             ring->trail = cnn_min(ring->trail, reader.lead + tap.slabs);
             ring->first = cnn_min(ring->first, reader.first + tap.slabs);
@@ -134,34 +145,16 @@ static ptrdiff_t count_tiles(const cnn_layout *layout)
     return count;
 }
 
-static void choose_tiles(cnn_layout *layout, const cnn_context *context)
-{
-    layout->threads = cnn_threads_for(context, tile_ns(layout));
-    trace_needs(layout, 0);
-    double slabs = 0;
-    for (ptrdiff_t node = 0; node < layout->plan->node_count; node++)
-        slabs += (double)cnn_ring_depth(&layout->rings[node]);
-
-    while (slabs * slab_bytes(layout) > CACHE_BYTES && halve_tile(layout, 1, TILE_PER_PADDING)) {
-    }
-    while (count_tiles(layout) < layout->threads && halve_tile(layout, 0, 0)) {
-    }
-    while (layout->threads > 1 && count_tiles(layout) < TILES_PER_THREAD * layout->threads &&
-           halve_tile(layout, 0, 8 * TILE_PER_PADDING)) {
-    }
-    while (tile_ns(layout) > LONGEST_TASK_NS && halve_tile(layout, 0, 0)) {
-    }
-    layout->tile_count = count_tiles(layout);
-    layout->threads = (int)cnn_min(layout->threads, layout->tile_count);
-}
-
 /* The first pixel of each row is aligned, and its left padding lies at the end of the row before.
  * Returns the lanes from the first pixel of a slab to its last. */
 static ptrdiff_t set_pitches(cnn_layout *layout)
 {
     cnn_axis *row = row_axis(layout);
-    const ptrdiff_t unit = layout->granule > 1 ? layout->granule : layout->vector;
-    ptrdiff_t pitch = cnn_round_up(row->tile + padding(row), unit), lanes = row->tile;
+    const bool packed = layout->format->lane_bits == 1;
+    layout->left_lanes = packed ? cnn_round_up(row->before, CNN_WORD_PIXELS) : row->before;
+    ptrdiff_t lanes = row->tile;
+    ptrdiff_t pitch = cnn_round_up(layout->left_lanes + lanes + row->after,
+                                   packed ? CNN_WORD_PIXELS : layout->vector);
     row->pitch = 1;
     for (cnn_axis *axis = row - 1; axis > layout->axes; axis--) {
         axis->pitch = pitch;
@@ -171,10 +164,30 @@ static ptrdiff_t set_pitches(cnn_layout *layout)
     return lanes;
 }
 
-/* Folds make whole vectors, so they read a little beyond the slabs of their taps. What they find
- * there only reaches lanes that nothing needs; a margin keeps those reads inside the scratch. */
-static void place_rings(cnn_layout *layout, ptrdiff_t result_lanes)
+/* A ring of one slab is free from its last reader to the end of the step, so a later one can use
+ * its place, which is still in the cache. Returns whether the node's ring has found such a place.
+ */
+static bool inherit_place(cnn_layout *layout, ptrdiff_t node)
 {
+    cnn_ring *heir = &layout->rings[node];
+    for (ptrdiff_t earlier = node - 1; earlier >= 0 && cnn_ring_depth(heir) == 1; earlier--) {
+        cnn_ring *ring = &layout->rings[earlier];
+        if (cnn_ring_depth(ring) == 1 && ring->last_reader < node && ring->room >= heir->slab) {
+            heir->start = ring->start;
+            heir->room = ring->room;
+            ring->room = 0;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Folds make whole vectors, so they read a little beyond the slabs of their taps. What they find
+ * there only reaches lanes that nothing needs; a margin keeps those reads inside the scratch.
+ * Returns the bytes of scratch that the current tile size needs. */
+static double place_rings(cnn_layout *layout)
+{
+    const ptrdiff_t result_lanes = set_pitches(layout);
     trace_needs(layout, result_lanes);
     ptrdiff_t before = 0, after = 0;
     for (int i = 1; i < layout->ndim; i++) {
@@ -188,11 +201,31 @@ static void place_rings(cnn_layout *layout, ptrdiff_t result_lanes)
         if (node < layout->plan->source_count)
             ring->low = -before, ring->high = result_lanes + after;
         ring->low -= cnn_modulo(ring->low, layout->vector);
-        ring->start = end;
         ring->slab = cnn_round_up(ring->high - ring->low, layout->vector);
-        end += ring->slab * cnn_ring_depth(ring);
+        if (!inherit_place(layout, node)) {
+            ring->start = end;
+            ring->room = ring->slab * cnn_ring_depth(ring);
+            end += ring->room;
+        }
     }
     layout->scratch_lanes = end + margin;
+    return (double)layout->scratch_lanes * layout->format->lane_bits / 8;
+}
+
+static void choose_tiles(cnn_layout *layout, const cnn_context *context)
+{
+    layout->threads = cnn_threads_for(context, tile_ns(layout));
+    while (place_rings(layout) > CACHE_BYTES && halve_tile(layout, 1, TILE_PER_PADDING)) {
+    }
+    while (count_tiles(layout) < layout->threads && halve_tile(layout, 0, 0)) {
+    }
+    while (layout->threads > 1 && count_tiles(layout) < TILES_PER_THREAD * layout->threads &&
+           halve_tile(layout, 0, 8 * TILE_PER_PADDING)) {
+    }
+    while (tile_ns(layout) > LONGEST_TASK_NS && halve_tile(layout, 0, 0)) {
+    }
+    layout->tile_count = count_tiles(layout);
+    layout->threads = (int)cnn_min(layout->threads, layout->tile_count);
 }
 
 bool cnn_lay_out(cnn_layout *layout, cnn_context *context, const cnn_plan *plan,
@@ -202,12 +235,11 @@ bool cnn_lay_out(cnn_layout *layout, cnn_context *context, const cnn_plan *plan,
     layout->plan = plan;
     layout->format = &kernels->formats[image->dtype];
     layout->vector = kernels->vector_bytes * 8 / layout->format->lane_bits;
-    layout->granule = layout->format->lane_bits == 1 ? 64 : 1;
     layout->rings = cnn_alloc(context, plan->node_count, sizeof(cnn_ring));
     if (!layout->rings)
         return false;
     describe_axes(layout, image);
     choose_tiles(layout, context);
-    place_rings(layout, set_pitches(layout));
+    place_rings(layout);
     return true;
 }

@@ -14,7 +14,7 @@
 #include "morph/kernels.h"
 
 typedef struct {
-    ptrdiff_t size, stride;  /* of the image, in pixels */
+    ptrdiff_t size, stride;  /* of the image; the stride is in bytes */
     ptrdiff_t before, after; /* the padding */
     ptrdiff_t tile, tiles;   /* the length of a tile, and how many cover the axis */
     ptrdiff_t pitch;         /* in a slab, in lanes */
@@ -24,18 +24,19 @@ typedef struct {
     /* While the result's slab y is made, this node makes y + lead and is read back to y + trail. A
      * tile that starts at y needs its slabs from y + first on. */
     ptrdiff_t lead, trail, first;
-    ptrdiff_t low, high;   /* the lanes that it makes, from the tile's first pixel */
-    ptrdiff_t start, slab; /* the ring's place in the scratch, and the lanes in each slab */
+    ptrdiff_t low, high;         /* the lanes that it makes, from the tile's first pixel */
+    ptrdiff_t start, slab;       /* the ring's place in the scratch, and the lanes in each slab */
+    ptrdiff_t room, last_reader; /* the lanes that it can hand on after that node has run */
 } cnn_ring;
 
 typedef struct {
     const cnn_plan *plan;
     const cnn_format *format;
-    ptrdiff_t vector;   /* lanes in a vector */
-    ptrdiff_t granule;  /* lanes are converted in whole groups of so many */
-    ptrdiff_t channels; /* short last axes that the plan does not cross are merged into the row */
-    int added_axes;     /* in front of the plan's: 0 or 1 */
-    int ndim;           /* at least 2 */
+    ptrdiff_t vector;     /* lanes in a vector */
+    ptrdiff_t left_lanes; /* the padding before a row; whole words if it is packed */
+    ptrdiff_t channels;   /* short last axes that the plan does not cross are merged into the row */
+    int added_axes;       /* in front of the plan's: 0 or 1 */
+    int ndim;             /* at least 2 */
     cnn_axis axes[CNN_MAX_DIMS + 1];
     cnn_ring *rings; /* one for each node */
     ptrdiff_t scratch_lanes, tile_count;
@@ -57,7 +58,7 @@ static inline ptrdiff_t cnn_ring_depth(const cnn_ring *ring)
     return ring->lead - ring->trail + 1;
 }
 
-/* Exact for whole granules. */
+/* Exact for whole bytes of bits. */
 static inline ptrdiff_t cnn_lane_bytes(const cnn_layout *layout, ptrdiff_t lanes)
 {
     return lanes * layout->format->lane_bits >> 3;

@@ -22,7 +22,8 @@ typedef enum {
     CNN_FOLD_KINDS,
 } cnn_fold_kind;
 
-#define CNN_MAX_SOURCES 2
+/* Plans that have a kernel of their own: one erosion or dilation of a picture by 3x3. */
+typedef enum { CNN_NOT_SMALL, CNN_SMALL_BOX, CNN_SMALL_CROSS } cnn_small_shape;
 
 /* Nodes are numbered so that each reads only earlier ones, and each is read by a later one, except
  * the last, which is the result. The first nodes are the source images and the rest are folds. */
@@ -34,6 +35,7 @@ typedef struct {
     const ptrdiff_t *taps;      /* for each tap, the node that it reads and then ndim offsets */
     const void *heights;        /* for each tap, in the image's dtype; or NULL */
     const ptrdiff_t *before, *after; /* how far the whole plan reaches along each axis, from 0 */
+    cnn_small_shape small;
 } cnn_plan;
 
 /* How a source goes on beyond its edges, in scikit-image's words. */

@@ -7,11 +7,13 @@
 #include <string.h>
 
 #include "morph/border.h"
-#include "morph/rows.h"
+#include "morph/layout.h"
+#include "morph/small.h"
 #include "runtime/parallel.h"
 
-/* A result row this long is worth a fold of its own, straight into the result. */
-#define DIRECT_ROW_VECTORS 8
+/* Rows of the result this long are folded straight into it. Shorter ones are better done as one
+ * flat slab, and copied. */
+#define DIRECT_ROW_VECTORS 4
 
 typedef struct {
     ptrdiff_t step, end, span; /* in lanes: on reaching the end, it goes back by the span */
@@ -19,9 +21,10 @@ typedef struct {
 
 typedef struct {
     cnn_layout layout;
-    cnn_row_reader reader;
     const cnn_source *sources;
+    cnn_border_mode mode;
     const cnn_array *result;
+    const ptrdiff_t *stand_ins;        /* as in cnn_columns */
     ptrdiff_t tap_count, cursor_count; /* the taps' cursors come first, then the nodes' */
     cursor_track *tracks;
     char *memory; /* for each worker: cursors, a spare row, and the scratch of the rings */
@@ -30,97 +33,90 @@ typedef struct {
 
 typedef struct {
     const stream *job;
-    ptrdiff_t *cursors;
-    char *spare, *scratch;
+    const cnn_layout *layout;
+    ptrdiff_t *tap_cursors, *node_cursors;
+    char *scratch;
+    cnn_columns columns;
+    bool meets_nan, writes_directly;
+    ptrdiff_t prefetch_bytes; /* before each node; 0 unless slabs are rows */
+    ptrdiff_t missing_lanes;  /* how much shorter its slabs are than those of a whole tile */
     ptrdiff_t start[CNN_MAX_DIMS + 1], length[CNN_MAX_DIMS + 1];
-    ptrdiff_t missing_lanes; /* how much shorter its slabs are than those of a whole tile */
 } tile;
 
-static char *lane_address(const tile *part, ptrdiff_t lane)
+static ptrdiff_t aligned(ptrdiff_t bytes) { return cnn_round_up(bytes, CNN_ALIGNMENT); }
+
+static inline char *lane_address(const tile *part, ptrdiff_t lane)
 {
-    return part->scratch + cnn_lane_bytes(&part->job->layout, lane);
+    return part->scratch + cnn_lane_bytes(part->layout, lane);
 }
 
 /* Where a node's current slab has the tile's first pixel. */
-static ptrdiff_t slab_origin(const tile *part, ptrdiff_t node)
+static inline ptrdiff_t slab_origin(const tile *part, ptrdiff_t node)
 {
-    return part->cursors[part->job->tap_count + node] - part->job->layout.rings[node].low;
+    return part->node_cursors[node] - part->layout->rings[node].low;
 }
 
-/* Moves along an axis of a source. NULL stands for anywhere that is filled. */
-static const char *source_at(const stream *job, const char *pixels, int axis, ptrdiff_t index)
+/* Reads `count` indices along an axis, padding included. Pixels at NULL are all fill. */
+static void read_block(tile *part, int axis, ptrdiff_t index, ptrdiff_t count, ptrdiff_t lane,
+                       const char *pixels)
 {
-    const cnn_axis *along = &job->layout.axes[axis];
-    index = cnn_border_index(job->reader.mode, index, along->size);
-    return pixels && index != CNN_FILLED ? pixels + index * along->stride * job->result->itemsize
-                                         : NULL;
-}
-
-static void read_slab(const tile *part, int axis, ptrdiff_t lane, const char *pixels,
-                      const void *fill)
-{
-    const stream *job = part->job;
-    const cnn_axis *along = &job->layout.axes[axis];
-    const ptrdiff_t start = part->start[axis], end = part->length[axis] + along->after;
-    if (axis == job->layout.ndim - 1) {
-        cnn_read_row(&job->reader, lane_address(part, lane - along->before), pixels, fill,
-                     start - along->before, start + end, part->spare);
-        return;
+    const cnn_layout *layout = part->layout;
+    const cnn_axis *along = &layout->axes[axis], *next = along + 1;
+    for (const ptrdiff_t end = index + count; index < end;) {
+        const ptrdiff_t source = cnn_border_index(part->job->mode, index, along->size);
+        const char *from = pixels && source != CNN_FILLED ? pixels + source * along->stride : NULL;
+        ptrdiff_t done = 1;
+        if (axis < layout->ndim - 2) {
+            read_block(part, axis + 1, part->start[axis + 1] - next->before,
+                       next->before + part->length[axis + 1] + next->after,
+                       lane - next->before * next->pitch, from);
+        } else {
+            if (0 <= index && index < along->size)
+                done = cnn_min(end, along->size) - index;
+            const cnn_rows rows = {lane_address(part, lane - layout->left_lanes), from, done,
+                                   cnn_lane_bytes(layout, along->pitch), along->stride};
+            part->meets_nan |= layout->format->read(&rows, &part->columns);
+        }
+        index += done;
+        lane += done * along->pitch;
     }
-    for (ptrdiff_t i = -along->before; i < end; i++)
-        read_slab(part, axis + 1, lane + i * along->pitch, source_at(job, pixels, axis, start + i),
-                  fill);
 }
 
-/* Makes `bytes` of a node's slab, from its lane `skipped` on. */
-static void fold(const tile *part, ptrdiff_t node, void *to, ptrdiff_t skipped, ptrdiff_t bytes)
+static inline void fold(const tile *part, ptrdiff_t node, const cnn_rows *rows, ptrdiff_t lanes)
 {
-    const cnn_layout *layout = &part->job->layout;
+    const cnn_layout *layout = part->layout;
     const cnn_plan *plan = layout->plan;
     const ptrdiff_t first = plan->first_tap[node];
     const cnn_taps taps = {
-        .base = lane_address(part, skipped),
-        .at = part->cursors + first,
+        .at = part->tap_cursors + first,
         .heights =
             plan->heights ? (const char *)plan->heights + cnn_lane_bytes(layout, first) : NULL,
         .count = plan->first_tap[node + 1] - first,
+        .meets_nan = part->meets_nan,
     };
-    layout->format->folds[plan->kinds[node]](to, &taps, bytes);
+    layout->format->folds[plan->kinds[node]](rows, &taps, cnn_lane_bytes(layout, lanes));
 }
 
-static void fold_slab(const tile *part, ptrdiff_t node)
+/* Writes `count` indices along an axis, from the tile's start. */
+static void write_block(const tile *part, int axis, ptrdiff_t count, ptrdiff_t lane, char *pixels)
 {
-    const cnn_layout *layout = &part->job->layout;
-    char *to = lane_address(part, part->cursors[part->job->tap_count + node]);
-    fold(part, node, to, 0, cnn_lane_bytes(layout, layout->rings[node].slab - part->missing_lanes));
-}
-
-static bool writes_directly(const tile *part)
-{
-    const cnn_layout *layout = &part->job->layout;
-    return !layout->format->from_lanes &&
-           part->length[layout->ndim - 1] >= DIRECT_ROW_VECTORS * layout->vector;
-}
-
-static void write_slab(const tile *part, int axis, ptrdiff_t lane, char *pixels)
-{
-    const stream *job = part->job;
-    const cnn_layout *layout = &job->layout;
-    const ptrdiff_t stride = layout->axes[axis].stride * job->result->itemsize;
-    const ptrdiff_t length = part->length[axis], last = layout->plan->node_count - 1;
-    pixels += part->start[axis] * stride;
-    if (axis < layout->ndim - 1) {
-        for (ptrdiff_t i = 0; i < length; i++)
-            write_slab(part, axis + 1, lane + i * layout->axes[axis].pitch, pixels + i * stride);
+    const cnn_layout *layout = part->layout;
+    const cnn_axis *along = &layout->axes[axis];
+    const ptrdiff_t length = part->length[axis + 1], last = layout->plan->node_count - 1;
+    pixels += part->start[axis + 1] * along[1].stride;
+    if (axis < layout->ndim - 2) {
+        for (ptrdiff_t i = 0; i < count; i++)
+            write_block(part, axis + 1, length, lane + i * along->pitch,
+                        pixels + i * along->stride);
         return;
     }
-    const char *made = lane_address(part, slab_origin(part, last) + lane);
-    if (writes_directly(part))
-        fold(part, last, pixels, lane, length * stride);
-    else if (layout->format->from_lanes)
-        layout->format->from_lanes(pixels, made, length);
+    lane += part->writes_directly ? 0 : slab_origin(part, last);
+    const cnn_rows rows = {pixels, lane_address(part, lane), count, along->stride,
+                           cnn_lane_bytes(layout, along->pitch)};
+    if (part->writes_directly)
+        fold(part, last, &rows, length);
     else
-        job->reader.kernels->copy(pixels, made, length * stride);
+        layout->format->write(&rows, length);
 }
 
 static void advance(ptrdiff_t *restrict cursors, const cursor_track *tracks, ptrdiff_t count)
@@ -131,29 +127,76 @@ static void advance(ptrdiff_t *restrict cursors, const cursor_track *tracks, ptr
     }
 }
 
+/* Reading and writing a row would wait for memory while the folds between leave it idle. So before
+ * each node, a share is fetched of the next source row and of this step's result row. Unless it is
+ * inlined, GCC takes this for a function without effect and drops the call. */
+static inline __attribute__((always_inline)) void prefetch_share(const tile *part, ptrdiff_t y,
+                                                                 ptrdiff_t node)
+{
+    const cnn_axis *down = &part->layout->axes[0], *along = down + 1;
+    const ptrdiff_t row = part->start[0] + y, next = row + part->layout->rings[0].lead + 1;
+    if (!part->prefetch_bytes || y < 0 || next < 0 || next >= down->size)
+        return;
+    const char *source = (const char *)part->job->sources[0].pixels + next * down->stride;
+    const char *result = (const char *)part->job->result->data + row * down->stride;
+    const ptrdiff_t start = part->start[1] * along->stride + node * part->prefetch_bytes;
+    const ptrdiff_t end =
+        cnn_min(start + part->prefetch_bytes, (part->start[1] + part->length[1]) * along->stride);
+    for (ptrdiff_t x = start; x < end; x += CNN_ALIGNMENT) {
+        __builtin_prefetch(source + x, 0, 2);
+        __builtin_prefetch(result + x, 1, 2);
+    }
+}
+
 /* Step y makes the result's slab y of the tile. The steps before 0 fill the rings. */
-static void step(const tile *part, ptrdiff_t y)
+static void step(tile *part, ptrdiff_t y)
 {
     const stream *job = part->job;
-    const cnn_layout *layout = &job->layout;
-    const ptrdiff_t last = layout->plan->node_count - 1;
-    for (ptrdiff_t node = 0; node <= last; node++) {
-        const ptrdiff_t slab = y + layout->rings[node].lead;
-        if (slab < layout->rings[node].first)
+    const cnn_layout *layout = part->layout;
+    const ptrdiff_t stored_nodes = layout->plan->node_count - part->writes_directly;
+    for (ptrdiff_t node = 0; node < stored_nodes; node++) {
+        const cnn_ring *ring = &layout->rings[node];
+        prefetch_share(part, y, node);
+        if (y + ring->lead < ring->first)
             continue;
         if (node < layout->plan->source_count) {
-            const cnn_source *source = &job->sources[node];
-            const char *pixels = source_at(job, source->pixels, 0, part->start[0] + slab);
-            read_slab(part, 1, slab_origin(part, node), pixels, source->fill);
-        } else if (node < last || !writes_directly(part)) {
-            fold_slab(part, node);
+            part->columns.fill = job->sources[node].fill;
+            read_block(part, 0, part->start[0] + y + ring->lead, 1, slab_origin(part, node),
+                       job->sources[node].pixels);
+        } else {
+            const cnn_rows slab = {lane_address(part, part->node_cursors[node]), part->scratch, 1,
+                                   0, 0};
+            fold(part, node, &slab, ring->slab - part->missing_lanes);
         }
     }
-    if (y >= 0) {
-        const ptrdiff_t offset = (part->start[0] + y) * layout->axes[0].stride;
-        write_slab(part, 1, 0, (char *)job->result->data + offset * job->result->itemsize);
+    if (y >= 0)
+        write_block(part, 0, 1, 0,
+                    (char *)job->result->data + (part->start[0] + y) * layout->axes[0].stride);
+    advance(part->tap_cursors, job->tracks, job->cursor_count);
+}
+
+static void locate_tile(tile *part, ptrdiff_t index)
+{
+    const cnn_layout *layout = part->layout;
+    ptrdiff_t missing = 0;
+    for (int i = layout->ndim - 1; i >= 0; i--) {
+        const cnn_axis *axis = &layout->axes[i];
+        part->start[i] = index % axis->tiles * axis->tile;
+        part->length[i] = cnn_min(axis->tile, axis->size - part->start[i]);
+        missing += (axis->tile - part->length[i]) * axis->pitch;
+        index /= axis->tiles;
     }
-    advance(part->cursors, job->tracks, job->cursor_count);
+    part->missing_lanes = missing - missing % layout->vector;
+
+    const cnn_axis *row = &layout->axes[layout->ndim - 1];
+    const ptrdiff_t start = part->start[layout->ndim - 1], length = part->length[layout->ndim - 1];
+    part->columns.start = start - row->before;
+    part->columns.end = start + length + row->after;
+    part->columns.width = row->size;
+    part->writes_directly =
+        !layout->format->converted && length >= DIRECT_ROW_VECTORS * layout->vector;
+    if (layout->ndim == 2)
+        part->prefetch_bytes = aligned(length * row->stride / (layout->plan->node_count - 1));
 }
 
 static void run_tile(void *opaque, ptrdiff_t index, int worker)
@@ -161,20 +204,16 @@ static void run_tile(void *opaque, ptrdiff_t index, int worker)
     const stream *job = opaque;
     const cnn_layout *layout = &job->layout;
     char *memory = job->memory + worker * job->worker_bytes;
-    tile part;
-    part.job = job;
-    part.cursors = (ptrdiff_t *)memory;
-    part.spare = memory + job->spare_offset;
-    part.scratch = memory + job->scratch_offset;
-    ptrdiff_t missing = 0, warm_up = 0;
-    for (int i = layout->ndim - 1; i >= 0; i--) {
-        const cnn_axis *axis = &layout->axes[i];
-        part.start[i] = index % axis->tiles * axis->tile;
-        part.length[i] = cnn_min(axis->tile, axis->size - part.start[i]);
-        missing += (axis->tile - part.length[i]) * axis->pitch;
-        index /= axis->tiles;
-    }
-    part.missing_lanes = missing - missing % layout->vector;
+    tile part = {
+        .job = job,
+        .layout = layout,
+        .tap_cursors = (ptrdiff_t *)memory,
+        .node_cursors = (ptrdiff_t *)memory + job->tap_count,
+        .scratch = memory + job->scratch_offset,
+        .columns = {.stand_ins = job->stand_ins, .spare = memory + job->spare_offset},
+    };
+    locate_tile(&part, index);
+    ptrdiff_t warm_up = 0;
     for (int source = 0; source < layout->plan->source_count; source++)
         warm_up = cnn_max(warm_up, layout->rings[source].lead - layout->rings[source].first);
     for (ptrdiff_t y = -warm_up; y < part.length[0]; y++)
@@ -212,28 +251,46 @@ static void place_cursors(stream *job)
 static bool allocate(stream *job, cnn_context *context)
 {
     const cnn_layout *layout = &job->layout;
-    const cnn_axis *row = job->reader.axis;
-    const ptrdiff_t spare =
-        layout->format->to_lanes ? row->before + row->tile + row->after + 64 : 0;
+    const cnn_axis *row = &layout->axes[layout->ndim - 1];
+    const ptrdiff_t spare = row->before + row->tile + row->after + 2 * CNN_WORD_PIXELS;
     job->tap_count = layout->plan->first_tap[layout->plan->node_count];
     job->cursor_count = job->tap_count + layout->plan->node_count;
-    job->spare_offset =
-        cnn_round_up(job->cursor_count * (ptrdiff_t)sizeof(ptrdiff_t), CNN_ALIGNMENT);
+    job->spare_offset = aligned(job->cursor_count * (ptrdiff_t)sizeof(ptrdiff_t));
     job->scratch_offset =
-        job->spare_offset + cnn_round_up(spare * job->result->itemsize, CNN_ALIGNMENT);
-    job->worker_bytes = job->scratch_offset +
-                        cnn_round_up(cnn_lane_bytes(layout, layout->scratch_lanes), CNN_ALIGNMENT);
+        job->spare_offset + aligned(layout->format->converted * spare * row->stride);
+    job->worker_bytes =
+        job->scratch_offset + aligned(cnn_lane_bytes(layout, layout->scratch_lanes));
     job->tracks = cnn_alloc(context, job->cursor_count, sizeof *job->tracks);
     job->memory = cnn_alloc(context, layout->threads, (size_t)job->worker_bytes);
     return cnn_ok(context);
 }
 
+/* Returns cnn_ok. */
+static bool find_stand_ins(stream *job, cnn_context *context)
+{
+    const cnn_axis *row = &job->layout.axes[job->layout.ndim - 1];
+    const ptrdiff_t channels = job->layout.channels, width = row->size / channels;
+    if (job->mode == CNN_CONSTANT)
+        return true;
+    ptrdiff_t *next = cnn_alloc(context, row->before + row->after, sizeof *next);
+    if (!next)
+        return false;
+    job->stand_ins = next + row->before;
+    for (ptrdiff_t i = -row->before / channels, end = row->after / channels; i < end; i++) {
+        const ptrdiff_t pixel = cnn_border_index(job->mode, i < 0 ? i : width + i, width);
+        for (ptrdiff_t channel = 0; channel < channels; channel++)
+            *next++ = pixel * channels + channel;
+    }
+    return true;
+}
+
 void cnn_run_plan(cnn_context *context, const cnn_plan *plan, const cnn_source *sources,
                   cnn_border_mode mode, const cnn_array *result)
 {
-    stream job = {.sources = sources, .result = result};
-    if (!cnn_lay_out(&job.layout, context, plan, result) ||
-        !cnn_open_rows(&job.reader, context, &job.layout, result->itemsize, mode) ||
+    if (cnn_run_small(context, plan, sources, mode, result))
+        return;
+    stream job = {.sources = sources, .mode = mode, .result = result};
+    if (!cnn_lay_out(&job.layout, context, plan, result) || !find_stand_ins(&job, context) ||
         !allocate(&job, context))
         return;
     place_cursors(&job);

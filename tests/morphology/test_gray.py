@@ -1,5 +1,7 @@
 """The grey operators against scikit-image, a plain reference and their laws."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from skimage import data, util
@@ -55,7 +57,7 @@ def test_equals_the_reference(dtype, every_route, rng):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_usual_shapes(shape, every_route, rng):
-    for size, dtype in ((45, 601), "u1"), ((50, 4200), bool), ((30, 41), "f4"):
+    for size, dtype in ((45, 301), "u1"), ((50, 333), bool), ((30, 521), "f8"):
         image, mode = textured(rng, size, dtype), pick(rng, MODES)
         actual = morphology.erosion(image, SHAPES[shape], mode=mode)
         assert_same(actual, operate("erosion", image, SHAPES[shape], mode))
@@ -65,6 +67,8 @@ def test_the_usual_shapes(shape, every_route, rng):
     ("shape", "extent", "dtype"),
     [
         ((9, 30011), (5, 4), "f8"),
+        ((12, 40001), (4, 70), bool),
+        ((12, 1101), (4, 5), "f2"),
         ((300007,), (9,), "u2"),
         ((20001, 37), (4, 5), "u1"),
         ((7, 190, 301), (3, 4, 5), "i4"),
@@ -86,6 +90,25 @@ def test_every_way_of_tiling(shape, extent, dtype, every_route, rng):
     for mode in rng.permutation(MODES)[:2].tolist():
         actual = morphology.dilation(image, footprint, mode=mode)
         assert_same(actual, operate("dilation", image, footprint, mode))
+
+
+@pytest.mark.parametrize("dtype", DTYPES, ids=str)
+def test_the_3x3_box_and_cross(dtype, every_route, rng):
+    shapes = [(3, 70), (4, 66), (5, 34), (6, 18), (7, 33), (9, 10), (13, 201), (270, 1001)]
+    for shape, mode in zip(shapes, rng.permutation(MODES).tolist(), strict=True):
+        image = textured(rng, shape, dtype)
+        for name, footprint in product(GRAY[:2], (SHAPES["3x3"], SHAPES["disk(1)"])):
+            actual = getattr(morphology, name)(image, footprint, mode=mode, cval=1)
+            assert_same(actual, operate(name, image, footprint, mode, 1))
+
+
+@pytest.mark.parametrize("mode", ["constant", "wrap"])
+def test_a_lone_nan_is_noticed_wherever_it_comes_from(mode, every_route):
+    for width, place in product((3, 45, 9001), ((0, 0), (4, 1), (8, -1), None)):
+        image, cval = np.ones((9, width)), np.nan if place is None else 0
+        image[place or np.s_[:0]] = np.nan
+        actual = morphology.erosion(image, SHAPES["disk(2)"], mode=mode, cval=cval)
+        assert_same(actual, operate("erosion", image, SHAPES["disk(2)"], mode, cval))
 
 
 @pytest.mark.parametrize("dtype", FLOATS, ids=str)
