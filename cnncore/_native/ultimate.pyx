@@ -44,18 +44,18 @@ cdef cnn_mask mask_of(image) except *:
     return mask
 
 
-def ultimate_erosion(image, metric, result):
+def ultimate_erosion(image, metric, result, progress):
     if result.shape != image.shape:
         raise ValueError("the result must have the image's shape")
     cdef cnn_mask mask = mask_of(image)
     cdef cnn_metric chosen = METRICS[metric]
     cdef uint8_t *out = <uint8_t *>view(result).data
-    cdef Call call = Call()
+    cdef Call call = Call(progress)
     with call, nogil:
         cnn_ultimate_erosion(&call.context, mask, chosen, out)
 
 
-def object_centers(image, depths):
+def object_centers(image, depths, progress):
     """Return the mean of each object's deepest pixels: by `depths` or, if None, by distance."""
     cdef cnn_mask mask = mask_of(image)
     cdef const uint32_t *given = NULL
@@ -64,7 +64,7 @@ def object_centers(image, depths):
             raise ValueError("depths must be uint32, of the image's shape")
         given = <const uint32_t *>view(depths).data
     cdef cnn_points points
-    cdef Call call = Call()
+    cdef Call call = Call(progress)
     centers = None
     with call:
         with nogil:

@@ -118,7 +118,7 @@ def enlarge(image: Any, factor: int = 2, *, channel_axis: int | None = None) -> 
     function = partial(transform.enlarge, factor=factor, channel_axis=channel_axis)
     probe = function(one_pixel(array))
     reach = [_ENLARGE_REACH * (scale > 1) for scale in probe.shape]
-    return map_windows(function, [array], reach, probe.dtype, name="enlarge", scale=probe.shape)
+    return map_windows(function, [array], reach, probe.dtype, scale=probe.shape)
 
 
 def _apply(
@@ -133,9 +133,7 @@ def _apply(
     dtype = bound(one_pixel(array)).dtype
     reach = stages * np.max([_reach(footprint, array.ndim) for footprint in footprints], axis=0)
     periodic = arguments.get("mode") == "wrap"
-    return map_windows(
-        bound, [array], reach.tolist(), dtype, name=function.__name__, periodic=periodic
-    )
+    return map_windows(bound, [array], reach.tolist(), dtype, periodic=periodic)
 
 
 def _reach(footprint: Footprint, ndim: int) -> Array:

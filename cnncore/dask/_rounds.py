@@ -58,7 +58,6 @@ class Rounds:
                 image.rechunk(grid.chunks),
                 chunks=(1,) * image.ndim,
                 meta=np.empty((0,) * image.ndim, bool),
-                token="to-scratch",
             )
             for layer, image in zip(self._layers, images, strict=True)
         ]

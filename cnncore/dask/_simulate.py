@@ -100,14 +100,11 @@ def simulate(
             list(images.values()),
             [count * reach] * first.ndim,
             plan.state.dtype,
-            name="simulate",
             periodic=template.boundary == "periodic",
         )
 
     final = images["state"]
-    output = map_windows(
-        partial(_output, settings), [final], [0] * final.ndim, final.dtype, name="output"
-    )
+    output = map_windows(partial(_output, settings), [final], [0] * final.ndim, final.dtype)
     time = steps * plan.dt if model == "discrete" else plan.time
     return LazyResult(output, final, time, steps, plan.dt)
 

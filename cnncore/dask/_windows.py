@@ -27,7 +27,6 @@ def map_windows(
     reach: Sequence[int],
     dtype: np.dtype[Any],
     *,
-    name: str,
     periodic: bool = False,
     scale: Sequence[int] | None = None,
 ) -> Chunked:
@@ -54,11 +53,10 @@ def map_windows(
         for axis, sides in enumerate(windows[0].chunks)
     ]
     result: Chunked = da.map_blocks(
-        partial(_run, function, cores),
+        partial(_on_window, function, cores),
         *windows,
         chunks=[tuple(core.stop - core.start for core in along) for along in cores],
         meta=np.empty((0,) * first.ndim, dtype),
-        token=name,
     )
     wanted = [tuple(side * scale[axis] for side in first.chunks[axis]) for axis in depths]
     rechunked: Chunked = result.rechunk(tuple(wanted))
@@ -73,7 +71,7 @@ def _cores(sides: Sequence[int], depth: int, periodic: bool, scale: int) -> list
     ]
 
 
-def _run(
+def _on_window(
     function: Callable[..., Array], cores: _Cores, *windows: Array, block_id: Sequence[int] = ()
 ) -> Array:
     with thread_share(math.prod(map(len, cores))):

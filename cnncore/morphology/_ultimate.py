@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 from cnncore import _inputs
 from cnncore._inputs import BoolArray
 from cnncore._native import ultimate as _native
+from cnncore._progress import Progress, reporting
 
 __all__ = ["object_centers", "ultimate_erosion"]
 
-_METHODS = ("distance",)
+_METHODS = ("distance", "cnn")
 
 
 def ultimate_erosion(
@@ -19,6 +20,7 @@ def ultimate_erosion(
     *,
     method: Literal["distance", "cnn"] = "distance",
     metric: Literal["euclidean", "taxicab", "chessboard"] = "euclidean",
+    progress: Progress = False,
 ) -> BoolArray:
     """Erode each part of an object until just before it would vanish.
 
@@ -28,8 +30,12 @@ def ultimate_erosion(
         A 2-D mask or a 1-D chain. Non-zero is foreground, and outside is background.
     method : {"distance", "cnn"}
         "distance" gives the regional maxima (8-connected) of the exact distance to the background.
+        "cnn" simulates the network of Merlat et al. It is far slower, and tends to leave several
+        markers on an object that is neither round nor a rectangle.
     metric : {"euclidean", "taxicab", "chessboard"}
         The distance that method "distance" uses.
+    progress : bool or callable, optional
+        True for a bar, or a function to call with ``(done, total)``.
 
     Returns
     -------
@@ -48,17 +54,22 @@ def ultimate_erosion(
     mask = _inputs.as_mask(image, ndim=[1, 2])
     _inputs.choice(method, "method", _METHODS)
     _inputs.choice(metric, "metric", _native.METRICS)
-    if mask.size == 0:
-        return np.zeros(mask.shape, bool)
-    if mask.ndim == 1:
-        return _middles_of_runs(mask)
-    result = _inputs.new_array(mask.shape, bool)
-    _native.ultimate_erosion(mask, metric, result)
+    with reporting(progress, "ultimate_erosion") as listener:
+        if mask.size == 0:
+            return np.zeros(mask.shape, bool)
+        if method == "cnn":
+            from cnncore.morphology._ultimate_network import survivors
+
+            return survivors(mask, listener)
+        if mask.ndim == 1:
+            return _middles_of_runs(mask)
+        result = _inputs.new_array(mask.shape, bool)
+        _native.ultimate_erosion(mask, metric, result, listener)
     return result
 
 
 def object_centers(
-    image: ArrayLike, *, method: Literal["distance", "cnn"] = "distance"
+    image: ArrayLike, *, method: Literal["distance", "cnn"] = "distance", progress: Progress = False
 ) -> NDArray[np.float64]:
     """Return exactly one point for each 8-connected object.
 
@@ -68,6 +79,9 @@ def object_centers(
         A 2-D mask. Non-zero is foreground, and outside is background.
     method : {"distance", "cnn"}
         "distance" takes the mean of the object's pixels that are farthest from the background.
+        "cnn" takes the mean of its cells that survive in the network, or else survive longest.
+    progress : bool or callable, optional
+        True for a bar, or a function to call with ``(done, total)``.
 
     Returns
     -------
@@ -85,9 +99,15 @@ def object_centers(
     """
     mask = _inputs.as_mask(image, ndim=[2])
     _inputs.choice(method, "method", _METHODS)
-    if mask.size == 0:
-        return np.zeros((0, 2))
-    return _native.object_centers(mask, None)
+    with reporting(progress, "object_centers") as listener:
+        if mask.size == 0:
+            return np.zeros((0, 2))
+        if method == "cnn":
+            from cnncore.morphology._ultimate_network import last_survivors
+
+            depths = _inputs.as_image(last_survivors(mask, listener), dtype=np.uint32)
+            return _native.object_centers(mask, depths, None)
+        return _native.object_centers(mask, None, listener)
 
 
 def _middles_of_runs(chain: BoolArray) -> BoolArray:

@@ -1,6 +1,5 @@
 /* The centres of objects. Each run of foreground in a row sums up its own deepest pixels; runs that
  * touch are then joined by union-find, with the first run of an object as its root. */
-#include "runtime/parallel.h"
 #include "ultimate/distance.h"
 
 #define RUNS_PER_POLL (1 << 16)
@@ -135,7 +134,7 @@ static bool find_runs(cnn_context *context, census *job)
     for (ptrdiff_t y = 0; y < height; y++)
         job->first_run[y + 1] += job->first_run[y];
     job->runs = cnn_alloc(context, job->first_run[height], sizeof *job->runs);
-    return cnn_parallel_for(context, distances->threads, distances->bands, describe_band, job);
+    return cnn_for_each_band(distances, describe_band, job);
 }
 
 cnn_points cnn_object_centers(cnn_context *context, cnn_mask mask, const uint32_t *depths)

@@ -1,5 +1,4 @@
 #include "ultimate/distance.h"
-#include "runtime/parallel.h"
 #include "ultimate/envelope.h"
 
 #include <string.h>
@@ -89,6 +88,29 @@ bool cnn_distances_open(cnn_distances *distances, cnn_context *context, cnn_mask
             return false;
     const ptrdiff_t tasks = 2 * cnn_ceil_div(mask.width, COLUMNS_PER_TASK);
     return cnn_parallel_for(context, threads, tasks, count_columns, distances);
+}
+
+typedef struct {
+    const cnn_distances *distances;
+    cnn_task *task;
+    void *job;
+    atomic_ptrdiff_t done;
+} band_loop;
+
+static void run_band(void *data, ptrdiff_t band, int worker)
+{
+    band_loop *loop = data;
+    loop->task(loop->job, band, worker);
+    const ptrdiff_t done = ++loop->done;
+    if (worker == 0)
+        cnn_report(loop->distances->context, done, loop->distances->bands);
+}
+
+bool cnn_for_each_band(const cnn_distances *distances, cnn_task *task, void *job)
+{
+    band_loop loop = {.distances = distances, .task = task, .job = job};
+    cnn_parallel_for(distances->context, distances->threads, distances->bands, run_band, &loop);
+    return cnn_report(distances->context, loop.done, distances->bands);
 }
 
 void cnn_distances_seek(const cnn_distances *distances, int worker, ptrdiff_t band)

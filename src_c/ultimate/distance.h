@@ -7,6 +7,7 @@
 #ifndef CNN_ULTIMATE_DISTANCE_H
 #define CNN_ULTIMATE_DISTANCE_H
 
+#include "runtime/parallel.h"
 #include "ultimate/kernels.h"
 
 /* A band can give this many rows beyond each of its ends. */
@@ -27,6 +28,9 @@ typedef struct {
 /* Returns cnn_ok. */
 bool cnn_distances_open(cnn_distances *distances, cnn_context *context, cnn_mask mask,
                         cnn_metric metric);
+
+/* Runs a task for each band, reports them as progress, and returns cnn_ok. */
+bool cnn_for_each_band(const cnn_distances *distances, cnn_task *task, void *job);
 
 /* Points a worker at the top of a band's halo. */
 void cnn_distances_seek(const cnn_distances *distances, int worker, ptrdiff_t band);

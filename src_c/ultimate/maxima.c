@@ -4,7 +4,6 @@
  * regional maximum unless one of them is a ledge: level with a neighbour that is no peak. Peaks and
  * ledges are found as the rows of distances stream by; then the peaks joined to a ledge are erased.
  */
-#include "runtime/parallel.h"
 #include "ultimate/distance.h"
 
 #include <string.h>
@@ -142,7 +141,6 @@ void cnn_ultimate_erosion(cnn_context *context, cnn_mask mask, cnn_metric metric
     job.distance_rings =
         cnn_alloc_zeroed(context, threads * DISTANCE_ROWS * job.stride, sizeof(uint32_t));
     job.peak_rings = cnn_alloc_zeroed(context, threads * PEAK_ROWS * job.stride, 1);
-    if (cnn_ok(context) &&
-        cnn_parallel_for(context, threads, job.distances.bands, search_band, &job))
+    if (cnn_for_each_band(&job.distances, search_band, &job))
         erase_ledges(context, mask, result);
 }

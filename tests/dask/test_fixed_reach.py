@@ -167,7 +167,8 @@ def test_bad_dtypes_are_named():
 
 def test_zarr_lists_and_empty_chunks(rng, tmp_path):
     image = random_image(rng, (20, 30), np.int16)
-    stored = zarr.create_array(tmp_path / "image.zarr", data=image, chunks=(8, 8))
+    da.from_array(image, 8).to_zarr(tmp_path / "image.zarr")
+    stored = zarr.open_array(tmp_path / "image.zarr")
     gappy = da.from_array(image.astype(">i2"), ((9, 0, 11), (0, 30)))
     for form in (stored, image, gappy):
         assert_computes_to(cnncore.dask.closing(form), morphology.closing(image))

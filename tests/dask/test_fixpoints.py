@@ -157,7 +157,7 @@ def threads_in_tasks(chunks):
     def look(window):
         return np.full(window.shape, cnncore.get_num_threads())
 
-    result = map_windows(look, [da.zeros(chunks, chunks=1)], [0], np.dtype(int), name="look")
+    result = map_windows(look, [da.zeros(chunks, chunks=1)], [0], np.dtype(int))
     return set(result.compute().tolist())
 
 

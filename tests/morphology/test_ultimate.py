@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 from scipy import ndimage
 from skimage import data, draw
+from skimage.morphology import disk
 
-from cnncore.morphology import object_centers, ultimate_erosion
+from bench import ultimate_search
+from cnncore.cnn._paper_templates import ultimate_erosion as template
+from cnncore.morphology import _ultimate_network, object_centers, ultimate_erosion
 from tests.reference import regions as reference
 from tests.support import assert_same, random_blobs
 
@@ -61,7 +64,7 @@ def test_a_column_longer_than_16_bits_can_count():
     assert_same(ultimate_erosion(mask), expected)
 
 
-@pytest.mark.parametrize("method", ["distance"])
+@pytest.mark.parametrize("method", ["distance", "cnn"])
 def test_chains_end_on_their_middle(method):
     for length in range(1, 65):
         for margin in (0, 3):
@@ -92,3 +95,29 @@ def test_overlapping_disks_leave_two_residues_but_are_one_object():
     mask[draw.disk((25, 22), 18)] = mask[draw.disk((25, 50), 15)] = True
     assert np.argwhere(ultimate_erosion(mask)).tolist() == [[25, 22], [25, 50]]
     assert object_centers(mask).tolist() == [[25, 22]]
+
+
+def test_the_network_equals_the_papers_equation(rng):
+    mask = random_blobs(rng, (40, 50))
+    lifetimes = reference.erosion_network(mask)
+    assert_same(ultimate_erosion(mask, method="cnn"), lifetimes == np.inf)
+    assert_same(object_centers(mask, method="cnn"), reference.object_centers(mask, lifetimes))
+
+
+def test_the_network_takes_rectangles_and_disks_to_their_centres():
+    disks = [disk(radius).astype(bool) for radius in range(2, 12)]
+    mask = ultimate_search.sheet([*ultimate_search.rectangles(14), *disks])
+    markers = ultimate_search.markers_per_object(mask, ultimate_erosion(mask, method="cnn"))
+    assert set(markers) == {1}
+    labels, count = ndimage.label(mask, reference.EIGHT)
+    centroids = ndimage.center_of_mass(mask, labels, range(1, count + 1))
+    np.testing.assert_allclose(object_centers(mask, method="cnn"), centroids, atol=0.5)
+
+
+def test_an_object_that_the_network_loses_still_has_its_centre(monkeypatch):
+    fragile = {"a": 2, "s": 3, "T": 0.5}
+    monkeypatch.setattr(_ultimate_network, "_TEMPLATE", template(**fragile))
+    mask = ultimate_search.sheet(ultimate_search.rectangles(8))
+    assert 0 in ultimate_search.markers_per_object(mask, ultimate_erosion(mask, method="cnn"))
+    expected = reference.object_centers(mask, reference.erosion_network(mask, **fragile))
+    assert_same(object_centers(mask, method="cnn"), expected)

@@ -50,6 +50,24 @@ def object_centers(mask, depths=None):
     return centers
 
 
+def erosion_network(mask, a=2, s=1.125, T=0.25, dt=1 / 32):
+    """The network of Merlat et al. by Euler's method, until no sign has changed for 10 tau.
+
+    Returns the step at which each cell was last black, infinite for those that survive.
+    """
+    x = np.where(np.atleast_2d(mask), 1, -1).astype(np.float32)
+    last_black, step, changed = np.zeros(x.shape), 0, 0
+    while (step - changed) * dt < 10:
+        y = np.pad(x.clip(-1, 1), 1, constant_values=-1)
+        pairs = np.array([y[:-2, 1:-1] + y[2:, 1:-1], y[1:-1, :-2] + y[1:-1, 2:]])
+        pushes = (abs(pairs) < T).sum(axis=0, dtype=np.float32)
+        before, x = x, x + dt * (-x + a * y[1:-1, 1:-1] - s * pushes)
+        step += 1
+        last_black[before > 0] = step
+        changed = step if ((x > 0) != (before > 0)).any() else changed
+    return np.where(x > 0, np.inf, last_black).reshape(mask.shape)
+
+
 def skeleton_graph(mask):
     """Each pixel's neighbours, without the diagonal ones that share an edge neighbour with it."""
     pixels = set(map(tuple, np.argwhere(mask).tolist()))

@@ -64,6 +64,21 @@ CASES = [
         bad_keywords=({"method": "peel"},),
         slow=lambda: partial(morphology.object_centers, solid()),
     ),
+    Case(
+        morphology.ultimate_erosion,
+        lambda mask: reference.erosion_network(mask) == np.inf,
+        partial(morphology.ultimate_erosion, method="cnn"),
+        "cnn",
+        binary=True,
+        ndims=(1, 2),
+    ),
+    Case(
+        morphology.object_centers,
+        lambda mask: reference.object_centers(mask, reference.erosion_network(mask)),
+        partial(morphology.object_centers, method="cnn"),
+        "cnn",
+        binary=True,
+    ),
     Case(morphology.end_points, lambda mask: reference.degrees(mask) == 1, binary=True),
     Case(morphology.branch_points, lambda mask: reference.degrees(mask) >= 3, binary=True),
     Case(

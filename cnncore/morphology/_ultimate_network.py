@@ -1,0 +1,50 @@
+"""Ultimate erosion by the nonlinear network of Merlat, Silvestre and Merckle, in the simulator."""
+
+import numpy as np
+
+from cnncore import _inputs, cnn
+from cnncore._inputs import BoolArray
+from cnncore._progress import Listener
+from cnncore.cnn._paper_templates import ultimate_erosion
+from cnncore.morphology._reconstruction import Spreading, adjacent_moves
+
+# Of the finalists of bench/ultimate_search.py that lose no object there, this splits the fewest.
+_TEMPLATE = ultimate_erosion(a=2, s=1.125, T=0.25)
+_STEP = 1 / 32
+
+# A vanishing object is followed in strides of about one tau, and through the last step by step.
+_STRIDES = (round(1 / _STEP), 1)
+
+
+def survivors(mask: BoolArray, listener: Listener | None) -> BoolArray:
+    """Return the cells that are black when the network has settled."""
+    result = cnn.simulate(_TEMPLATE, mask, dt=_STEP, progress=listener)
+    return cnn.from_cells(result.output, bool)
+
+
+def last_survivors(mask: BoolArray, listener: Listener | None) -> BoolArray:
+    """Return `survivors` of a 2-D mask, and of each object that has none, the last cells to go.
+
+    White cells never change, so an object on its own goes exactly as it did among the others.
+    """
+    cells = survivors(mask, listener)
+    spreading = Spreading(adjacent_moves(mask.shape, 2), by_erosion=False, dtype=np.dtype(np.uint8))
+    lost = _inputs.clean_bool(mask) & ~spreading.run(cells, mask, spreading.dtype).view(bool)
+    if lost.any():
+        from scipy import ndimage
+
+        labels, _ = ndimage.label(lost, np.ones((3, 3)))
+        for label, box in enumerate(ndimage.find_objects(labels), start=1):
+            cells[box] |= _last_to_vanish(labels[box] == label)
+    return cells
+
+
+def _last_to_vanish(shape: BoolArray) -> BoolArray:
+    state = cnn.to_cells(shape)
+    for steps in _STRIDES:
+        while True:
+            later = cnn.simulate(_TEMPLATE, state=state, dt=_STEP, t_end=steps * _STEP).state
+            if later.max() <= 0:
+                break
+            state = later
+    return state > 0
