@@ -2,6 +2,7 @@
 
 from cnncore.cnn import templates
 from cnncore.cnn._cells import from_cells, to_cells
+from cnncore.cnn._files import load_template, save_template
 from cnncore.cnn._functions import PiecewiseLinear, Step
 from cnncore.cnn._machine import Instruction, UniversalMachine
 from cnncore.cnn._simulate import Result, simulate
@@ -17,6 +18,8 @@ __all__ = [
     "Term",
     "UniversalMachine",
     "from_cells",
+    "load_template",
+    "save_template",
     "simulate",
     "templates",
     "to_cells",
