@@ -28,6 +28,7 @@ OBJECTS = Path("build/core")  # outlives pip's temporary folders, so a rebuild t
 
 # Contraction is off so that a kernel rounds the same in its vector body and its scalar tail.
 C_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+C_FLAGS += ["-g1"]  # line tables for profilers; full debug information slows the build by half
 WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wstrict-prototypes", "-Wvla", "-Wno-psabi"]
 
 # src_c/runtime/cpu.c tests for the same features.
