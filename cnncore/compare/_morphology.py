@@ -1,0 +1,83 @@
+"""Erosion and its family side by side. Here the two libraries should agree on every pixel."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from skimage import morphology as theirs
+
+from cnncore import _inputs
+from cnncore import morphology as ours
+from cnncore._inputs import Array
+from cnncore._kernel_types import for_kernels
+from cnncore.compare._report import Report, Row, milliseconds, require_pixels, size_of, timed
+
+_OPERATORS = ("erosion", "dilation", "opening", "closing", "white_tophat", "black_tophat")
+
+
+@dataclass(frozen=True)
+class MorphologyRow(Row):
+    """One operator, in both libraries.
+
+    Attributes
+    ----------
+    method : str
+        The operator.
+    seconds, skimage_seconds : float
+        The best times of cnncore and of scikit-image.
+    differing_pixels : int
+        Where the two results differ. NaN equals NaN.
+    """
+
+    skimage_seconds: float
+    differing_pixels: int
+
+    def _cells(self) -> dict[str, str]:
+        return {
+            "operator": self.method,
+            "cnncore ms": milliseconds(self.seconds),
+            "skimage ms": milliseconds(self.skimage_seconds),
+            "speed-up": f"{self.skimage_seconds / self.seconds:,.1f}x",
+            "differing pixels": f"{self.differing_pixels:,}",
+        }
+
+
+def morphology(image: ArrayLike, footprint: Any = None) -> Report[MorphologyRow]:
+    """Compare erosion, dilation, opening, closing and the two top-hats with scikit-image's.
+
+    Parameters
+    ----------
+    image : array
+        Binary or grey, in any number of dimensions.
+    footprint : array or sequence of (array, int), optional
+        As for `cnncore.morphology.erosion`.
+
+    Returns
+    -------
+    Report of MorphologyRow
+        The methods are the six functions' names, and its `results` are cnncore's.
+
+    Examples
+    --------
+    >>> report = morphology(np.arange(20).reshape(4, 5) % 7, np.ones((3, 3)))
+    >>> report["opening"].differing_pixels
+    0
+    """
+    array = _inputs.as_image(image)
+    require_pixels(array)
+    # scikit-image takes no float16, and misreads true bytes other than 1.
+    plain = _inputs.clean_bool(array) if array.dtype == bool else for_kernels(array)
+    rows, results = [], {}
+    for name in _OPERATORS:
+        results[name], seconds = timed(partial(getattr(ours, name), array, footprint))
+        expected, their_seconds = timed(partial(getattr(theirs, name), plain, footprint))
+        differing = _count_differences(results[name], expected.astype(array.dtype))
+        rows.append(MorphologyRow(name, seconds, their_seconds, differing))
+    title = f"Morphology of a {size_of(array.shape)} {array.dtype} image."
+    return Report(title, tuple(rows), array, results)
+
+
+def _count_differences(these: Array, those: Array) -> int:
+    return int(((these != those) & ~(np.isnan(these) & np.isnan(those))).sum())

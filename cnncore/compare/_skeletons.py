@@ -1,0 +1,150 @@
+"""Skeletons side by side. There is no true skeleton, so they are measured against each other."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage, spatial
+from skimage import morphology as theirs
+
+from cnncore import _inputs
+from cnncore import morphology as ours
+from cnncore._inputs import Array, BoolArray
+from cnncore._truth_tables import apply_table
+from cnncore.compare._report import Report, Row, milliseconds, require_pixels, size_of, timed
+
+_OURS: dict[str, Callable[[BoolArray], BoolArray]] = {
+    "cnncore cnn": partial(ours.skeletonize, method="cnn"),
+    "cnncore cnn-mirrored": partial(ours.skeletonize, method="cnn-mirrored"),
+    "cnncore skeletonize": ours.skeletonize,
+    "cnncore thin": ours.thin,
+}
+_THEIRS: dict[str, Callable[[BoolArray], BoolArray]] = {
+    "skeletonize": theirs.skeletonize,
+    "thin": theirs.thin,
+    "medial_axis": partial(theirs.medial_axis, rng=0),  # it breaks ties at random
+}
+
+
+@dataclass(frozen=True)
+class SkeletonRow(Row):
+    """The measurements of one skeleton.
+
+    Attributes
+    ----------
+    method : str
+        The library and the function or method.
+    seconds : float
+        Its best time.
+    components, holes : int
+        The 8-connected objects and the 4-connected holes. Both should be those of the image.
+    pixels, end_points : int
+        The size of the skeleton, and the tips of its branches. Many tips mean many spurs.
+    removable : int
+        Pixels, other than tips, that could each be deleted without changing the topology.
+    mean_distance, hausdorff_distance : dict of str to float
+        In pixels, to scikit-image's "skeletonize", "thin" and "medial_axis". They are the mean and
+        the largest distance from a pixel of either skeleton to the nearest pixel of the other.
+    """
+
+    components: int
+    holes: int
+    pixels: int
+    end_points: int
+    removable: int
+    mean_distance: Mapping[str, float]
+    hausdorff_distance: Mapping[str, float]
+
+    def _cells(self) -> dict[str, str]:
+        counts = ("components", "holes", "pixels", "end_points", "removable")
+        return {
+            "method": self.method,
+            "ms": milliseconds(self.seconds),
+            **{name.replace("_", " "): f"{getattr(self, name):,}" for name in counts},
+            **{
+                f"to {name}": f"{mean:.2f} / {self.hausdorff_distance[name]:.1f}"
+                for name, mean in self.mean_distance.items()
+            },
+        }
+
+
+def skeletons(image: ArrayLike) -> Report[SkeletonRow]:
+    """Compare cnncore's four thinning rules with scikit-image's three skeletons.
+
+    Parameters
+    ----------
+    image : 2-D array
+        Non-zero pixels are the objects.
+
+    Returns
+    -------
+    Report of SkeletonRow
+        The methods are "cnncore cnn", "cnncore cnn-mirrored", "cnncore skeletonize", "cnncore
+        thin", "skimage skeletonize", "skimage thin" and "skimage medial_axis".
+
+    Examples
+    --------
+    >>> ring = np.pad(np.zeros((4, 4)), 3, constant_values=1)
+    >>> row = skeletons(ring)["cnncore thin"]
+    >>> row.components, row.holes, row.hausdorff_distance["thin"]
+    (1, 1, 0.0)
+    """
+    mask = _inputs.clean_bool(_inputs.as_mask(image, ndim=[2]))
+    require_pixels(mask)
+    methods = _OURS | {f"skimage {name}": method for name, method in _THEIRS.items()}
+    runs = {name: timed(partial(method, mask)) for name, method in methods.items()}
+    results = {name: skeleton for name, (skeleton, _) in runs.items()}
+    references = {name: np.argwhere(results[f"skimage {name}"]) for name in _THEIRS}
+    rows = tuple(_measure(name, *run, references) for name, run in runs.items())
+    components, holes = _topology(mask)
+    title = (
+        f"Skeletons of a {size_of(mask.shape)} image (components: {components:,}, "
+        f"holes: {holes:,}). Distances are mean / Hausdorff, in pixels."
+    )
+    return Report(title, rows, mask, results)
+
+
+def _measure(
+    method: str, skeleton: BoolArray, seconds: float, references: Mapping[str, Array]
+) -> SkeletonRow:
+    points = np.argwhere(skeleton)
+    gaps = {name: _gaps(points, reference) for name, reference in references.items()}
+    tips = ours.end_points(skeleton)
+    return SkeletonRow(
+        method,
+        seconds,
+        *_topology(skeleton),
+        pixels=len(points),
+        end_points=int(tips.sum()),
+        removable=int((apply_table(skeleton, _simple_points(), False) & ~tips).sum()),
+        mean_distance={name: float(each.mean()) for name, each in gaps.items()},
+        hausdorff_distance={name: float(each.max()) for name, each in gaps.items()},
+    )
+
+
+def _topology(mask: BoolArray) -> tuple[int, int]:
+    components = ndimage.label(mask, np.ones((3, 3), bool))[1]
+    return int(components), int(ndimage.label(~np.pad(mask, 1))[1]) - 1
+
+
+@cache
+def _simple_points() -> BoolArray:
+    """Return, for each 3x3 neighbourhood, whether Yokoi's connectivity number of its centre is 1.
+
+    That number counts the white edge neighbours with a black pixel among the next two clockwise.
+    """
+    bits = (np.arange(512)[:, np.newaxis] >> np.arange(9) & 1).astype(bool)
+    edges, corners = bits[:, [1, 5, 7, 3]], bits[:, [2, 8, 6, 0]]
+    number = (~edges & (corners | np.roll(edges, -1, axis=1))).sum(axis=1)
+    return np.asarray(bits[:, 4] & (number == 1))
+
+
+def _gaps(these: Array, those: Array) -> Array:
+    """Return the distance from each point of either set to the other set."""
+    if len(these) == 0 or len(those) == 0:
+        return np.array([0.0 if len(these) == len(those) else math.inf])
+    pairs = [(these, those), (those, these)]
+    return np.concatenate([spatial.KDTree(target).query(start)[0] for start, target in pairs])
