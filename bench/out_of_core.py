@@ -17,10 +17,9 @@ import dask
 import dask.array as da
 import numpy as np
 import zarr
-from skimage.morphology import disk
 
 import cnncore.dask
-from bench import images, report
+from bench import report
 from bench.cluster import WORKERS, loopback_client
 from cnncore import morphology
 
@@ -29,7 +28,7 @@ MIB = 1 << 20
 # Each takes a module, cnncore.dask or cnncore.morphology, and a mask.
 OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "skeletonize": lambda module, mask: module.skeletonize(mask),
-    "opening": lambda module, mask: module.opening(mask, disk(5)),
+    "opening": lambda module, mask: module.opening(mask, morphology.disk(5)),
 }
 
 # A crop gives the whole image's result this far from its edges: several times the blobs' thickness.
@@ -38,6 +37,8 @@ CROP_MARGIN = 512
 
 def write_blobs(path: Path, side: int, chunk: int) -> None:
     """Tile the benchmark's blobs, turning every other tile so that they join up."""
+    from bench import images  # here, since the workers import this module and need none of that
+
     blobs = images.blobs(2048)
     pattern = np.block([[blobs, blobs[:, ::-1]], [blobs[::-1], blobs[::-1, ::-1]]])
     stored = zarr.create_array(path, shape=(side, side), chunks=(chunk, chunk), dtype=bool)
@@ -61,9 +62,9 @@ def check(name: str, source: Any, result: Any) -> None:
         raise SystemExit(f"{name}: the result disagrees with the one in memory")
 
 
-def measure(name: str, folder: Path, worker_memory: int) -> list[str]:
+def measure(name: str, source: Path, folder: Path, worker_memory: int) -> list[str]:
     """Run one operation from Zarr to Zarr on a new cluster, and return its row of the table."""
-    source, target = folder / "blobs.zarr", folder / f"{name}.zarr"
+    target = folder / f"{name}.zarr"
     with (
         loopback_client(folder, threads_per_worker=1, memory_limit=worker_memory) as client,
         dask.config.set({"temporary-directory": str(folder)}),
@@ -87,6 +88,7 @@ def main() -> None:
     parser.add_argument("--worker-memory", type=int, default=320, help="each worker's, in MiB")
     parser.add_argument("--times", type=float, default=4, help="image size over workers' memory")
     parser.add_argument("--chunk", type=int, default=3072, help="the side of a chunk")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the image here, for reuse")
     options = parser.parse_args()
     memory = WORKERS * options.worker_memory * MIB
     side = options.chunk * math.ceil(math.sqrt(options.times * memory) / options.chunk)
@@ -94,10 +96,12 @@ def main() -> None:
         f"{side}x{side} blobs in chunks of {options.chunk}: {side**2 / MIB:,.0f} MiB, "
         f"{side**2 / memory:.1f} times the {WORKERS} workers' {memory // MIB} MiB\n"
     )
-    with tempfile.TemporaryDirectory() as folder:
-        write_blobs(Path(folder, "blobs.zarr"), side, options.chunk)
+    with tempfile.TemporaryDirectory(dir=options.keep) as folder:
+        source = Path(options.keep or folder, f"blobs-{side}-{options.chunk}.zarr")
+        if not source.exists():
+            write_blobs(source, side, options.chunk)
         names = [options.only] if options.only else OPERATIONS
-        rows = [measure(name, Path(folder), options.worker_memory * MIB) for name in names]
+        rows = [measure(name, source, Path(folder), options.worker_memory * MIB) for name in names]
     header = ["Zarr to Zarr", "seconds", "megapixels/s", "largest worker, MiB", "all workers, MiB"]
     print("\n".join(report.table(header, rows)))
 

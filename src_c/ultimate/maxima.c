@@ -10,6 +10,7 @@
 
 /* What a pixel of the result holds meanwhile. TRAIL + d is a peak that was entered by step d. */
 enum { PEAK = 1, LEDGE, TRAIL };
+enum { STAY = 4 }; /* step d goes to row d / 3 and column d % 3 of the 3x3 neighbourhood */
 
 #define STEPS_PER_POLL (1 << 16)
 #define SCAN_PIXELS (1 << 22)
@@ -87,36 +88,41 @@ static void search_band(void *data, ptrdiff_t band, int worker)
     }
 }
 
+/* Bit d is set if step d from (y, x) leads to a peak or a ledge. */
+static unsigned open_steps(cnn_mask shape, const uint8_t *result, ptrdiff_t y, ptrdiff_t x)
+{
+    unsigned steps = 0;
+    for (int step = 0; step < 9; step++) {
+        const ptrdiff_t row = y + step / 3 - 1, column = x + step % 3 - 1;
+        if (row >= 0 && row < shape.height && column >= 0 && column < shape.width) {
+            const uint8_t found = result[row * shape.width + column];
+            steps |= (unsigned)(found == PEAK || found == LEDGE) << step;
+        }
+    }
+    return steps;
+}
+
 /* Erases the peaks joined to the ledge at (y, x), depth first. The way back is kept in the pixels
  * themselves, so this needs no memory. */
 static void erase_plateau(cnn_context *context, cnn_mask shape, uint8_t *result, ptrdiff_t y,
                           ptrdiff_t x)
 {
-    enum { STAY = 4, STEPS = 9 }; /* step d goes to row d / 3 and column d % 3 of the 3x3 */
     result[y * shape.width + x] = TRAIL + STAY;
-    int step = 0;
     for (ptrdiff_t count = 1; count % STEPS_PER_POLL || cnn_poll(context); count++) {
-        if (step == STEPS) {
-            const int entered = result[y * shape.width + x] - TRAIL;
-            result[y * shape.width + x] = 0;
-            if (entered == STAY)
-                return;
-            y -= entered / 3 - 1;
-            x -= entered % 3 - 1;
-            step = entered + 1;
+        const unsigned steps = open_steps(shape, result, y, x);
+        if (steps) {
+            const int step = __builtin_ctz(steps);
+            y += step / 3 - 1;
+            x += step % 3 - 1;
+            result[y * shape.width + x] = (uint8_t)(TRAIL + step);
             continue;
         }
-        const ptrdiff_t row = y + step / 3 - 1, column = x + step % 3 - 1;
-        const bool inside = row >= 0 && row < shape.height && column >= 0 && column < shape.width;
-        const uint8_t found = inside ? result[row * shape.width + column] : 0;
-        if (found == PEAK || found == LEDGE) {
-            result[row * shape.width + column] = (uint8_t)(TRAIL + step);
-            y = row;
-            x = column;
-            step = 0;
-        } else {
-            step++;
-        }
+        const int entered = result[y * shape.width + x] - TRAIL;
+        result[y * shape.width + x] = 0;
+        if (entered == STAY)
+            return;
+        y -= entered / 3 - 1;
+        x -= entered % 3 - 1;
     }
 }
 
