@@ -88,7 +88,9 @@ def main() -> None:
     parser.add_argument("--worker-memory", type=int, default=320, help="each worker's, in MiB")
     parser.add_argument("--times", type=float, default=4, help="image size over workers' memory")
     parser.add_argument("--chunk", type=int, default=3072, help="the side of a chunk")
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the image here, for reuse")
+    parser.add_argument(
+        "--keep", type=Path, metavar="FOLDER", help="keep the image here, for reuse"
+    )
     options = parser.parse_args()
     memory = WORKERS * options.worker_memory * MIB
     side = options.chunk * math.ceil(math.sqrt(options.times * memory) / options.chunk)

@@ -19,7 +19,7 @@ typedef struct {
 
     ptrdiff_t *offsets; /* a value at i spreads to each i + offset */
     ptrdiff_t offset_count, reach;
-    bool spreads_right, spreads_left; /* 1 and -1 are among the offsets */
+    bool spreads_right, spreads_left; /* 1 and -1 are among the offsets, and come last */
 
     uint64_t *stale; /* a bit for each chunk, with margins that may be set but are never read */
     ptrdiff_t words;

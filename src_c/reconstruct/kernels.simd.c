@@ -21,27 +21,22 @@ CNN_INLINE lane_words slide_words(lane_words low, lane_words high, int words)
 CNN_INLINE lane_words slide(lane_words low, lane_words high, int bytes)
 {
 #if CNN_VECTOR_BYTES == 32
+    /* Compilers do not find these, which are nearly twice as fast. Their counts must be literals.
+     */
     const __m256i middle = _mm256_permute2x128_si256((__m256i)low, (__m256i)high, 0x21);
-    switch (bytes) {
-    case 1:
-        return (lane_words)_mm256_alignr_epi8(middle, (__m256i)low, 1);
-    case 2:
-        return (lane_words)_mm256_alignr_epi8(middle, (__m256i)low, 2);
-    case 4:
-        return (lane_words)_mm256_alignr_epi8(middle, (__m256i)low, 4);
-    case 8:
-        return (lane_words)_mm256_alignr_epi8(middle, (__m256i)low, 8);
-    case 16:
-        return (lane_words)middle;
-    case 24:
-        return (lane_words)_mm256_alignr_epi8((__m256i)high, middle, 8);
-    case 28:
-        return (lane_words)_mm256_alignr_epi8((__m256i)high, middle, 12);
-    case 30:
-        return (lane_words)_mm256_alignr_epi8((__m256i)high, middle, 14);
-    case 31:
-        return (lane_words)_mm256_alignr_epi8((__m256i)high, middle, 15);
-    }
+    const __m256i first = bytes < 16 ? (__m256i)low : middle;
+    const __m256i second = bytes < 16 ? middle : (__m256i)high;
+#define SLIDE_HALVES(count)                                                                        \
+    if (bytes % 16 == count)                                                                       \
+    return (lane_words)_mm256_alignr_epi8(second, first, count)
+    SLIDE_HALVES(0);
+    SLIDE_HALVES(1);
+    SLIDE_HALVES(2);
+    SLIDE_HALVES(4);
+    SLIDE_HALVES(8);
+    SLIDE_HALVES(12);
+    SLIDE_HALVES(14);
+    SLIDE_HALVES(15);
 #endif
     const lane_words whole = slide_words(low, high, bytes / 8);
     const int bits = bytes % 8 * 8;

@@ -40,11 +40,16 @@ static void find_offsets(reconstruction *job, const cnn_moves *moves)
         ptrdiff_t offset = 0;
         for (int axis = 0; axis < ndim; axis++)
             offset += moves->displacements[i * ndim + axis] * job->strides[axis];
-        canvas->offsets[canvas->offset_count++] = offset;
+        if (offset != 1 && offset != -1)
+            canvas->offsets[canvas->offset_count++] = offset;
         canvas->reach = cnn_max(canvas->reach, cnn_max(offset, -offset));
         canvas->spreads_right |= offset == 1;
         canvas->spreads_left |= offset == -1;
     }
+    if (canvas->spreads_right)
+        canvas->offsets[canvas->offset_count++] = 1;
+    if (canvas->spreads_left)
+        canvas->offsets[canvas->offset_count++] = -1;
 }
 
 static void add_reader(cnn_canvas *canvas, ptrdiff_t reader)

@@ -9,63 +9,69 @@ CNN_INLINE vec TYPED(moved)(vec value, pixel fill, int count, bool right)
     return (vec)(right ? slide(others, own, CNN_VECTOR_BYTES - bytes) : slide(own, others, bytes));
 }
 
-/* A prefix scan by doubling. After each step, `limit` is the lowest of the mask over the distance
- * that the next step jumps. */
-CNN_INLINE vec TYPED(run_along)(vec value, vec limit, bool right)
+/* Runs the chunk's own values along it, and the one that enters it from the side. This is a prefix
+ * scan by doubling: after each step, `limit` is the lowest of the mask over the distance that the
+ * next step jumps. What enters comes last, so that a chunk hardly waits for the one before it. */
+CNN_INLINE vec TYPED(run_along)(vec value, vec limit, pixel entering, bool right)
 {
     CNN_UNROLL(6)
     for (int step = 0; step < __builtin_ctz(LANES); step++) {
         value = vec_max(value, vec_min(TYPED(moved)(value, PIXEL_LOWEST, 1 << step, right), limit));
-        limit = vec_min(limit, TYPED(moved)(limit, PIXEL_LOWEST, 1 << step, right));
+        limit = vec_min(limit, TYPED(moved)(limit, PIXEL_HIGHEST, 1 << step, right));
     }
-    return value;
+    return vec_max(value, vec_min(vec_splat(entering), limit));
 }
 
-/* What the chunk at `at` can take from its neighbours in one move. */
-CNN_INLINE vec TYPED(raised)(const cnn_canvas *canvas, ptrdiff_t at, ptrdiff_t offset_count)
+/* The highest that the chunk at `at` holds, or can take by one of the first `count` offsets. */
+CNN_INLINE vec TYPED(raised)(const cnn_canvas *canvas, ptrdiff_t at, ptrdiff_t count)
 {
     const pixel *marker = (const pixel *)canvas->marker + at;
     vec value = vec_load(marker);
-    for (ptrdiff_t i = 0; i < offset_count; i++)
+    for (ptrdiff_t i = 0; i < count; i++)
         value = vec_max(value, vec_load(marker - canvas->offsets[i]));
     return vec_min(value, vec_load((const pixel *)canvas->limit + at));
 }
 
-CNN_INLINE void TYPED(visit)(const cnn_canvas *canvas, ptrdiff_t chunk, ptrdiff_t offset_count)
+/* The pixels beside the chunk are read singly. A vector that straddled the latest store would stall
+ * until that had reached the cache. */
+CNN_INLINE void TYPED(visit)(const cnn_canvas *canvas, ptrdiff_t chunk)
 {
     const ptrdiff_t at = chunk * LANES;
     pixel *marker = (pixel *)canvas->marker + at;
-    const vec value = TYPED(raised)(canvas, at, offset_count);
-    if (!cnn_any_bit((cnn_register)value ^ (cnn_register)vec_load(marker)))
+    const bool right = canvas->spreads_right, left = canvas->spreads_left;
+    const vec old = vec_load(marker), limit = vec_load((const pixel *)canvas->limit + at);
+    const vec value = TYPED(raised)(canvas, at, canvas->offset_count - right - left);
+    const vec beside = vec_max(right ? TYPED(moved)(old, marker[-1], 1, true) : old,
+                               left ? TYPED(moved)(old, marker[LANES], 1, false) : old);
+    const vec after_one_move = vec_max(value, vec_min(beside, limit));
+    if (!cnn_any_bit((cnn_register)after_one_move ^ (cnn_register)old))
         return;
-    const vec limit = vec_load((const pixel *)canvas->limit + at);
-    const vec from_left = canvas->spreads_right ? TYPED(run_along)(value, limit, true) : value;
-    const vec from_right = canvas->spreads_left ? TYPED(run_along)(value, limit, false) : value;
-    vec_store(marker, vec_max(from_left, from_right));
+    vec_store(marker, vec_max(right ? TYPED(run_along)(value, limit, marker[-1], true) : value,
+                              left ? TYPED(run_along)(value, limit, marker[LANES], false) : value));
     mark_readers(canvas, chunk);
 }
 
-CNN_INLINE ptrdiff_t TYPED(sweep_with)(const cnn_canvas *shared, ptrdiff_t first, ptrdiff_t end,
-                                       bool backward, ptrdiff_t offset_count)
+CNN_INLINE ptrdiff_t TYPED(sweep_one_way)(const cnn_canvas *canvas, ptrdiff_t first, ptrdiff_t end,
+                                          bool backward)
 {
-    const cnn_canvas canvas = *shared; /* a copy, which no store can alias */
     ptrdiff_t visits = 0;
     for (ptrdiff_t i = first; i < end; i++) {
         const ptrdiff_t word = backward ? first + end - 1 - i : i;
-        for (uint64_t ahead = UINT64_MAX, due; (due = canvas.stale[word] & ahead); visits++) {
+        for (uint64_t ahead = UINT64_MAX, due; (due = canvas->stale[word] & ahead); visits++) {
             const int bit = backward ? 63 - __builtin_clzll(due) : __builtin_ctzll(due);
             const uint64_t own = UINT64_C(1) << bit;
             ahead = backward ? own - 1 : -own ^ own;
-            canvas.stale[word] &= ~own;
-            TYPED(visit)(&canvas, word * 64 + bit, offset_count);
+            canvas->stale[word] &= ~own;
+            TYPED(visit)(canvas, word * 64 + bit);
         }
     }
     return visits;
 }
 
-static ptrdiff_t TYPED(sweep)(const cnn_canvas *canvas, ptrdiff_t first, ptrdiff_t end,
+static ptrdiff_t TYPED(sweep)(const cnn_canvas *shared, ptrdiff_t first, ptrdiff_t end,
                               bool backward)
 {
-    return backward ? TYPED(sweep_with)(canvas, first, end, true, canvas->offset_count)
-                    : TYPED(sweep_with)(canvas, first, end, false, canvas->offset_count);
+    const cnn_canvas canvas = *shared; /* a copy, which no store can alias */
+    return backward ? TYPED(sweep_one_way)(&canvas, first, end, true)
+                    : TYPED(sweep_one_way)(&canvas, first, end, false);
 }
