@@ -113,5 +113,9 @@ def binary_closing(
 def _apply(
     name: str, image: ArrayLike, footprint: Footprint, out: Array | None, mode: str
 ) -> Array:
-    mask = _inputs.as_mask(image, allow_nan=True)
-    return apply_flat(name, mask, footprint, out, _inputs.choice(mode, "mode", _MODES), cval=0)
+    mode = _inputs.choice(mode, "mode", _MODES)
+    return apply_flat(name, image, footprint, out, mode, prepare=_as_mask)
+
+
+def _as_mask(image: ArrayLike) -> Array:
+    return _inputs.as_mask(image, allow_nan=True)  # NaN is not zero, so it is foreground

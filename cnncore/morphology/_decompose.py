@@ -28,6 +28,7 @@ STORE_COST = 2
 """What a fold costs beyond its taps, in taps; measured with ``python -m bench.sweep``."""
 
 _MOST_EXACT_LINES = 8  # each line is a ring of rows, so their number must not grow with the window
+_RUNS_PER_STORE = 200  # the rings of a large plan leave the cache, so its folds must save more
 _MOST_TIPS = 8  # a disk has four
 _CHEAP = 10  # no chain of lines costs less
 
@@ -83,7 +84,7 @@ def _cover_runs(folds: Folds, starts: Array, lengths: Array, step: Array, overla
         own_starts[:, 0] = 0
         distinct, counts = np.unique(own_lengths, return_counts=True)
         lines = {1: node}
-        for length in _line_lengths(distinct, counts):
+        for length in _line_lengths(distinct, counts, STORE_COST + len(starts) // _RUNS_PER_STORE):
             folds.append(_cover(length, lines, step, overlap))
             lines[length] = len(folds)
         for length in distinct.tolist():
@@ -111,7 +112,7 @@ def _cover(length: int, lines: dict[int, int], step: Array, overlap: bool) -> Ar
     return taps
 
 
-def _line_lengths(runs: Array, counts: Array) -> list[int]:
+def _line_lengths(runs: Array, counts: Array, store_cost: int) -> list[int]:
     """Choose the lines to make for so many runs of each length, as a shortest path.
 
     Each line is made from the one before, and each run is covered with the longest that fits.
@@ -128,7 +129,7 @@ def _line_lengths(runs: Array, counts: Array) -> list[int]:
     for j, size in enumerate(sizes[1:], start=1):
         options = []
         for i, (spent, path) in enumerate(paths):
-            making = math.ceil(size / sizes[i]) + STORE_COST if size <= longest else 0
+            making = math.ceil(size / sizes[i]) + store_cost if size <= longest else 0
             options.append((spent + making + served[i][j] - served[i][i], [*path, size]))
         paths.append(min(options))
     return paths[-1][1][:-1]
@@ -163,12 +164,13 @@ def _chain(window: Window) -> Folds:
     *folds, taps = _by_chords(window._replace(mask=rest), overlap=True)
     for length, step in sorted(lines):
         line = np.outer(range(length), (0, *step))
-        if len(taps) * length <= len(taps) + length + STORE_COST:
+        if len(taps) > 1 and len(taps) * length <= len(taps) + length + STORE_COST:
             taps = _sweep(taps, line)
-        else:
+            continue
+        if len(taps) > 1:
             folds.append(taps)
-            start = np.array([[len(folds), 0, 0]])
-            taps = _cover_runs(folds, start, np.array([length]), line[1], overlap=True)
+            taps = np.array([[len(folds), 0, 0]])
+        taps = _cover_runs(folds, taps, np.array([length]), line[1], overlap=True)
     return [*folds, taps]
 
 

@@ -250,8 +250,7 @@ def _apply(
     cval: float,
     heights: ArrayLike | None,
 ) -> Array:
-    array = _inputs.as_image(image)
     mode = _inputs.choice(mode, "mode", CORE_MODES)
     if heights is None:
-        return apply_flat(name, array, footprint, out, mode, cval)
-    return apply_heights(name, array, footprint, out, mode, cval, heights)
+        return apply_flat(name, image, footprint, out, mode, cval)
+    return apply_heights(name, _inputs.as_image(image), footprint, out, mode, cval, heights)

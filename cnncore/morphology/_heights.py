@@ -85,7 +85,8 @@ class _Element:
         with np.errstate(over="ignore"):
             single = image.itemsize == 4 and (self.heights.astype("f4") == self.heights).all()
             wide = _inputs.as_image(image, dtype="f4" if single else "f8")
-            _inputs.copy_into(result, self._fold(stages, wide, self.outside[0], np.inf))
+            target = result if wide.dtype == result.dtype else None
+            deliver(self._fold(stages, wide, self.outside[0], np.inf, target), result)
         if len(stages) > 1 and self.mode == "ignore":  # rounding must not carry it past the image
             bound = np.minimum if stages[0].kind == Kind.MIN else np.maximum
             for piece in _inputs.pieces(image.shape):
@@ -115,7 +116,14 @@ class _Element:
                 signed += side * _CENTRE
                 np.copyto(result[piece].view("i8"), signed ^ sign, where=side < 0 or signed >= 0)
 
-    def _fold(self, stages: tuple[Stage, ...], image: Array, outside: Any, infinity: Any) -> Array:
+    def _fold(
+        self,
+        stages: tuple[Stage, ...],
+        image: Array,
+        outside: Any,
+        infinity: Any,
+        out: Array | None = None,
+    ) -> Array:
         for kind, mirrored in stages:
             sign = -1 if kind == Kind.MIN else +1
             builder = PlanBuilder(image.ndim)
@@ -124,7 +132,7 @@ class _Element:
             plan = builder.finish((sign * self.heights).astype(image.dtype))
             value = -sign * infinity if self.mode == "ignore" else outside
             fill = np.array(value, image.dtype).tobytes()
-            result = _inputs.new_array(image.shape, image.dtype)
+            result = result_for(image, out if kind == stages[-1].kind else None)
             plan.run(result, CORE_MODES[self.mode], image, fill, image, fill)
             image = result
         return image

@@ -21,7 +21,10 @@ from cnncore.morphology._plans import Kind, PlanBuilder
 _MOST_SHARED_SIDE = 41
 _MOST_SHARED_SIZE = _MOST_SHARED_SIDE**2
 
-_MOST_SUMMED_SIZE = 1 << 18  # summing and decomposing a larger sequence takes too long
+# Beyond these, summing and decomposing a sequence takes longer than it is likely to save.
+_MOST_SUMMED_SIZE = 1 << 18
+_MOST_SUMMED_ELEMENTS = 1 << 11
+
 _PASS_COST = 10  # reading and writing an image, in taps
 
 
@@ -133,7 +136,9 @@ def _summed_shape(windows: list[tuple[Window, int]]) -> list[int]:
 def _summed(windows: list[tuple[Window, int]]) -> list[list[tuple[Folds, int]]]:
     """Return the one window that a sequence amounts to, decomposed, if that is quick to find."""
     count = sum(repeats for _, repeats in windows)
-    if count == 1 or max(count, math.prod(_summed_shape(windows))) > _MOST_SUMMED_SIZE:
+    elements = sum(window.mask.size * repeats for window, repeats in windows)
+    size = math.prod(_summed_shape(windows))
+    if count == 1 or elements > _MOST_SUMMED_ELEMENTS or size > _MOST_SUMMED_SIZE:
         return []
     total, *others = (window for window, repeats in windows for _ in range(repeats))
     for window in others:

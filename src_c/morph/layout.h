@@ -25,7 +25,8 @@ typedef struct {
      * tile that starts at y needs its slabs from y + first on. */
     ptrdiff_t lead, trail, first;
     ptrdiff_t low, high;         /* the lanes that it makes, from the tile's first pixel */
-    ptrdiff_t start, slab;       /* the ring's place in the scratch, and the lanes in each slab */
+    ptrdiff_t slab;              /* the same, rounded to whole vectors */
+    ptrdiff_t start, pitch;      /* its place in the scratch, and the lanes from slab to slab */
     ptrdiff_t room, last_reader; /* the lanes that it can hand on after that node has run */
 } cnn_ring;
 

@@ -15,11 +15,14 @@
  * flat slab, and copied. */
 #define DIRECT_ROW_VECTORS 4
 
+#define STEPS_PER_POLL 64 /* under a huge footprint, even the smallest tile takes long */
+
 typedef struct {
     ptrdiff_t step, end, span; /* in lanes: on reaching the end, it goes back by the span */
 } cursor_track;
 
 typedef struct {
+    cnn_context *context;
     cnn_layout layout;
     const cnn_source *sources;
     cnn_border_mode mode;
@@ -216,18 +219,22 @@ static void run_tile(void *opaque, ptrdiff_t index, int worker)
     ptrdiff_t warm_up = 0;
     for (int source = 0; source < layout->plan->source_count; source++)
         warm_up = cnn_max(warm_up, layout->rings[source].lead - layout->rings[source].first);
-    for (ptrdiff_t y = -warm_up; y < part.length[0]; y++)
+    for (ptrdiff_t y = -warm_up; y < part.length[0]; y++) {
+        if ((y + warm_up + 1) % STEPS_PER_POLL == 0 &&
+            !(worker == 0 ? cnn_poll(job->context) : cnn_ok(job->context)))
+            return;
         step(&part, y);
+    }
 }
 
 /* Puts a cursor `age` slabs behind the one that is being written, and `lane` lanes into it. */
 static void place_cursor(stream *job, ptrdiff_t index, const cnn_ring *ring, ptrdiff_t age,
                          ptrdiff_t lane)
 {
-    const ptrdiff_t span = cnn_ring_depth(ring) * ring->slab;
+    const ptrdiff_t span = cnn_ring_depth(ring) * ring->pitch;
     const ptrdiff_t end = ring->start + lane - ring->low + span;
-    job->tracks[index] = (cursor_track){ring->slab, end, span};
-    ((ptrdiff_t *)job->memory)[index] = end - (age + 1) * ring->slab;
+    job->tracks[index] = (cursor_track){ring->pitch, end, span};
+    ((ptrdiff_t *)job->memory)[index] = end - (age + 1) * ring->pitch;
 }
 
 static void place_cursors(stream *job)
@@ -248,7 +255,7 @@ static void place_cursors(stream *job)
         memcpy(job->memory + worker * job->worker_bytes, job->memory, (size_t)job->spare_offset);
 }
 
-static bool allocate(stream *job, cnn_context *context)
+static bool allocate(stream *job)
 {
     const cnn_layout *layout = &job->layout;
     const cnn_axis *row = &layout->axes[layout->ndim - 1];
@@ -260,19 +267,19 @@ static bool allocate(stream *job, cnn_context *context)
         job->spare_offset + aligned(layout->format->converted * spare * row->stride);
     job->worker_bytes =
         job->scratch_offset + aligned(cnn_lane_bytes(layout, layout->scratch_lanes));
-    job->tracks = cnn_alloc(context, job->cursor_count, sizeof *job->tracks);
-    job->memory = cnn_alloc(context, layout->threads, (size_t)job->worker_bytes);
-    return cnn_ok(context);
+    job->tracks = cnn_alloc(job->context, job->cursor_count, sizeof *job->tracks);
+    job->memory = cnn_alloc(job->context, layout->threads, (size_t)job->worker_bytes);
+    return cnn_ok(job->context);
 }
 
 /* Returns cnn_ok. */
-static bool find_stand_ins(stream *job, cnn_context *context)
+static bool find_stand_ins(stream *job)
 {
     const cnn_axis *row = &job->layout.axes[job->layout.ndim - 1];
     const ptrdiff_t channels = job->layout.channels, width = row->size / channels;
     if (job->mode == CNN_CONSTANT)
         return true;
-    ptrdiff_t *next = cnn_alloc(context, row->before + row->after, sizeof *next);
+    ptrdiff_t *next = cnn_alloc(job->context, row->before + row->after, sizeof *next);
     if (!next)
         return false;
     job->stand_ins = next + row->before;
@@ -289,9 +296,9 @@ void cnn_run_plan(cnn_context *context, const cnn_plan *plan, const cnn_source *
 {
     if (cnn_run_small(context, plan, sources, mode, result))
         return;
-    stream job = {.sources = sources, .mode = mode, .result = result};
-    if (!cnn_lay_out(&job.layout, context, plan, result) || !find_stand_ins(&job, context) ||
-        !allocate(&job, context))
+    stream job = {.context = context, .sources = sources, .mode = mode, .result = result};
+    if (!cnn_lay_out(&job.layout, context, plan, result) || !find_stand_ins(&job) ||
+        !allocate(&job))
         return;
     place_cursors(&job);
     cnn_parallel_for(context, job.layout.threads, job.layout.tile_count, run_tile, &job);

@@ -1,5 +1,6 @@
 """The grey operators against scikit-image, a plain reference and their laws."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -261,3 +262,18 @@ def test_a_huge_box_needs_little_memory(rng):
     with thread_limit(2):
         assert working_memory(lambda: morphology.erosion(volume, box)) < 8 << 20
     assert morphology.erosion(volume, box)[40, 30, 20] == volume[21:61, 11:51, 1:41].min()
+
+
+def test_a_huge_ball_or_disk_needs_little_memory(rng):
+    for shape, footprint in ((8, 60, 60), skimage.ball(30)), ((5, 5), skimage.disk(300)):
+        erode = partial(morphology.erosion, random_image(rng, shape, "u1"), footprint)
+        with thread_limit(1):
+            erode()  # the plan is made and kept
+            assert working_memory(erode) < 8 << 20
+
+
+def test_fortran_order_is_kept_and_needs_no_copy(rng):
+    image, footprint = np.asfortranarray(random_image(rng, (900, 1000), "f4")), np.tri(3, 6)
+    assert morphology.erosion(image, footprint).flags.f_contiguous
+    with thread_limit(1):
+        assert working_memory(lambda: morphology.erosion(image, footprint)) < image.nbytes / 4
