@@ -19,6 +19,14 @@ from bench.workloads.morphology import OPENCV_OPERATORS, box, opencv
 from cnncore import morphology, thread_limit
 from cnncore._inputs import Array
 
+
+def noise(radius: int) -> Array:
+    """About half full. It is its own mirror image, since OpenCV's opening does not mirror."""
+    mask = np.random.default_rng(1).random((2 * radius + 1,) * 2) < 0.3
+    mask[radius, radius] = True
+    return (mask | np.flip(mask)).astype(np.uint8)
+
+
 FOOTPRINTS: dict[str, Callable[[int], Array]] = {
     "box": lambda radius: box(2 * radius + 1),
     "disk": skimage.disk,
@@ -26,10 +34,7 @@ FOOTPRINTS: dict[str, Callable[[int], Array]] = {
     "row": lambda radius: box(2 * radius + 1)[:1],
     "column": lambda radius: box(2 * radius + 1)[:, :1],
     "diagonal": lambda radius: np.eye(2 * radius + 1, dtype=np.uint8),
-    "noise": lambda radius: np.maximum(
-        np.random.default_rng(1).integers(2, size=(2 * radius + 1,) * 2, dtype=np.uint8),
-        np.pad(box(1), radius),
-    ),
+    "noise": noise,
 }
 DTYPES = ["bool", "uint8", "uint16", "int16", "float32", "float64", "rgb"]
 LEAST_PROMISED_SIZE = 512
@@ -60,16 +65,10 @@ def best_times(*contenders: Callable[[], object]) -> list[float]:
 
 def compare(operator: str, image: Array, footprint: Array) -> tuple[float, float]:
     """Return our time and OpenCV's, after checking that the results agree."""
-    ours = partial(
-        getattr(morphology, operator),
-        image,
-        np.atleast_3d(footprint) if image.ndim == 3 else footprint,
-    )
+    with_channels = footprint[:, :, None] if image.ndim == 3 else footprint
+    ours = partial(getattr(morphology, operator), image, with_channels)
     theirs = partial(opencv(operator), image, footprint)
-    inner = (
-        slice(len(footprint) - 1, 1 - len(footprint) or None),
-        slice(footprint.shape[1] - 1, 1 - footprint.shape[1] or None),
-    )
+    inner = tuple(slice(side, -side) for side in footprint.shape)  # the default borders differ
     if not np.array_equal(ours()[inner], theirs()[inner]):
         raise SystemExit(f"{operator} disagrees with OpenCV for the footprint\n{footprint}")
     our_time, their_time = best_times(ours, theirs)

@@ -13,7 +13,7 @@ from cnncore import _inputs
 from cnncore._inputs import Array
 from cnncore.morphology._apply import deliver, result_for, subtract
 from cnncore.morphology._borders import CORE_MODES, as_pixel, limits
-from cnncore.morphology._decompose import taps_on
+from cnncore.morphology._folds import taps_on
 from cnncore.morphology._footprints import Window, as_footprint, is_sequence
 from cnncore.morphology._operators import OPERATORS, Finish, Stage
 from cnncore.morphology._plans import Kind, PlanBuilder

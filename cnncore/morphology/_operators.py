@@ -13,7 +13,8 @@ import numpy as np
 
 from cnncore._inputs import BoolArray
 from cnncore._native.morph import Plan
-from cnncore.morphology._decompose import Folds, cost, decompose
+from cnncore.morphology._decompose import decompose
+from cnncore.morphology._folds import Folds, cost, mirrored
 from cnncore.morphology._footprints import Window
 from cnncore.morphology._plans import Kind, PlanBuilder
 
@@ -84,13 +85,9 @@ def recipe_for(name: str, parts: list[tuple[BoolArray, int]], ndim: int, mode: s
     """Return the passes of an operator, for the masks and repeats of a footprint."""
     stages, finish = OPERATORS[name]
     windows = _windows(parts, ndim, binary=name.startswith("binary"))
-    several = len(stages) * sum(repeats for _, repeats in windows) > 1
-    if several and mode in ("ignore", "nearest") and all(w.is_solid() for w, _ in windows):
-        mode = "reflect"  # the mirror image of a pixel beyond the edge is in the window anyway
-    extend_once = several and (
-        mode == "wrap"
-        or (mode in ("reflect", "mirror") and all(w.is_symmetric() for w, _ in windows))
-    )
+    extend_once = False
+    if len(stages) * sum(repeats for _, repeats in windows) > 1:
+        mode, extend_once = _shared_border(mode, [window for window, _ in windows])
     decomposed = [(decompose(window), repeats) for window, repeats in windows]
     if extend_once:
         decomposed = min([*_summed(windows), decomposed], key=_cost_of_passes)
@@ -108,8 +105,8 @@ def recipe_for(name: str, parts: list[tuple[BoolArray, int]], ndim: int, mode: s
         return Recipe(mode, [_together(steps, ndim, finish, sources=1)], [])
     *others, last = steps
     others.append(last._replace(repeats=last.repeats - 1))
-    closing = _together([last], ndim, finish, sources=1 + (finish != Finish.NOTHING))
-    return Recipe(mode, [*_separately(others, ndim), closing], [])
+    final = _together([last], ndim, finish, sources=1 + (finish != Finish.NOTHING))
+    return Recipe(mode, [*_separately(others, ndim), final], [])
 
 
 def excess_plan(ndim: int) -> Plan:
@@ -126,6 +123,15 @@ def _windows(
         parts = [(parts[0][0], max(parts[0][1], 1)), *parts[1:]]
     parts = [part for part in parts if part[1]] or [(np.ones((1,) * ndim, bool), 1)]
     return [(Window.centred(mask, late=binary), repeats) for mask, repeats in parts]
+
+
+def _shared_border(mode: str, windows: list[Window]) -> tuple[str, bool]:
+    """Return an equivalent mode, and whether one extension in it serves every step."""
+    if mode in ("ignore", "nearest") and all(window.is_solid() for window in windows):
+        return "reflect", True  # each reflected pixel is in the window anyway
+    if mode in ("reflect", "mirror"):
+        return mode, all(window.is_symmetric() for window in windows)
+    return mode, mode == "wrap"
 
 
 def _summed_shape(windows: list[tuple[Window, int]]) -> list[int]:
@@ -151,11 +157,8 @@ def _cost_of_passes(decomposed: list[tuple[Folds, int]]) -> int:
 
 
 def _steps(stage: Stage, decomposed: list[tuple[Folds, int]]) -> list[_Step]:
-    def turned(folds: Folds) -> Folds:
-        return [np.column_stack([taps[:, 0], -taps[:, 1:]]) for taps in folds]
-
     return [
-        _Step(stage.kind, turned(folds) if stage.mirrored else folds, repeats)
+        _Step(stage.kind, mirrored(folds) if stage.mirrored else folds, repeats)
         for folds, repeats in decomposed
     ]
 

@@ -9,6 +9,7 @@ from cnncore import _inputs
 from cnncore._inputs import Array, BoolArray
 from cnncore._native.morph import Plan
 from cnncore.morphology._borders import CORE_MODES
+from cnncore.morphology._chords import by_chords
 from cnncore.morphology._decompose import decompose
 from cnncore.morphology._footprints import Frozen, Window, as_footprint, freeze, thaw
 from cnncore.morphology._plans import Kind, PlanBuilder
@@ -127,7 +128,7 @@ def _counting_plan(footprint: Frozen, ndim: int, mirrored: bool) -> tuple[Plan, 
     ((array, _),) = thaw(footprint)
     window = Window.centred(as_footprint(array, ndim), late=True)
     builder = PlanBuilder(window.mask.ndim)
-    builder.add(Kind.SUM, decompose(window.mirrored() if mirrored else window, overlap=False), 0)
+    builder.add(Kind.SUM, by_chords(window.mirrored() if mirrored else window, overlap=False), 0)
     return builder.finish(), int(np.count_nonzero(window.mask))
 
 

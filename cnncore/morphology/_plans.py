@@ -7,7 +7,7 @@ import numpy as np
 
 from cnncore._inputs import Array
 from cnncore._native.morph import Plan
-from cnncore.morphology._decompose import Folds, taps_on
+from cnncore.morphology._folds import Folds, taps_on
 
 
 class Kind(IntEnum):

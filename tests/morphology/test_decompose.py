@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from skimage import morphology as skimage
 
-from cnncore.morphology._decompose import cost, decompose
+from cnncore.morphology._chords import by_chords
+from cnncore.morphology._decompose import decompose
+from cnncore.morphology._folds import cost
 from cnncore.morphology._footprints import Window
 from tests.morphology.samples import SHAPES, random_footprint
 
@@ -27,7 +29,7 @@ def assert_exact(footprint):
     offsets = Counter(map(tuple, window.offsets().tolist()))
     folds = decompose(window)
     assert reached(folds).keys() == offsets.keys()
-    assert reached(decompose(window, overlap=False)) == offsets
+    assert reached(by_chords(window, overlap=False)) == offsets
     read = {node for taps in folds for node in taps[:, 0].tolist()}
     assert read == set(range(len(folds))), "the core needs every node to have a reader"
 
