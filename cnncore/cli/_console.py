@@ -1,0 +1,110 @@
+"""What the command tells its user: failures and notes of one line each, and progress bars."""
+
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from cnncore._progress import Listener
+
+_MOST_NOTES = 3  # for one file, which may have a thousand pages
+_BAR_DELAY = 0.5  # seconds: quick work shows no bar
+
+_EXTRAS = {"matplotlib": "plot", "dask": "dask", "distributed": "dask", "zarr": "dask"}
+
+
+class Failure(Exception):
+    """An error whose message already names the file."""
+
+
+def say(message: str) -> None:
+    line = "cnncore: " + "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    if "tqdm" in sys.modules:
+        sys.modules["tqdm"].tqdm.write(line, file=sys.stderr)  # above any bar
+    else:
+        print(line, file=sys.stderr)
+
+
+def note(message: str) -> None:
+    """Tell the user of a decision made for them. It travels as a warning, like the library's."""
+    warnings.warn(message, stacklevel=2)
+
+
+def cause(error: Exception) -> str:
+    """Return why something failed, in one line."""
+    if isinstance(error, ImportError) and (extra := _EXTRAS.get(str(error.name).split(".")[0])):
+        return f"this needs the {extra} extra; install it with: pip install 'cnncore[{extra}]'"
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror.lower()
+    if isinstance(error, Failure):
+        return str(error)
+    text = " ".join(str(error).split())
+    if isinstance(error, MemoryError):
+        return f"not enough memory: {text}".removesuffix(": ")
+    expected = isinstance(error, (ValueError, TypeError, OSError))
+    return text if expected and text else f"{type(error).__name__}: {text}"
+
+
+@contextmanager
+def blaming(name: object) -> Iterator[None]:
+    """Turn any error into a `Failure` that names a file. Decoders raise all kinds on bad data."""
+    try:
+        yield
+    except (Failure, BrokenPipeError):
+        raise
+    except Exception as error:
+        text = cause(error)
+        named = text.startswith((f"{name}:", f"{name},"))
+        raise Failure(text if named else f"{name}: {text}") from error
+
+
+@contextmanager
+def notes_about(name: object, *, quiet: bool) -> Iterator[None]:
+    """Print the warnings of a block under a file's name, if it succeeds."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    notes = [] if quiet else list(dict.fromkeys(" ".join(str(w.message).split()) for w in caught))
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES - 1 :] = [f"and {len(notes) - _MOST_NOTES + 1} more notes"]
+    for text in notes:
+        say(f"{name}: note: {text}")
+
+
+def bar_options(*, quiet: bool) -> dict[str, Any] | None:
+    """Return the settings of a tqdm bar, or None where there should be none."""
+    return None if quiet or not sys.stderr.isatty() else {"delay": _BAR_DELAY, "leave": False}
+
+
+@contextmanager
+def bar(description: str, unit: str, *, quiet: bool) -> Iterator[Listener]:
+    """Yield a ``progress`` listener, which draws a bar on a terminal once the work proves long."""
+    options = bar_options(quiet=quiet)
+    if options is None:
+        yield lambda done, total: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc=description, unit=unit, **options) as shown:
+
+        def update(done: int, total: int | None) -> None:
+            shown.total = total
+            shown.update(done - shown.n)
+
+        yield update
+
+
+@contextmanager
+def exiting_on(number: signal.Signals, code: int) -> Iterator[None]:
+    """Let a signal unwind the stack, so that drafts and scratch files are removed."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(number, lambda *_: sys.exit(code))
+    try:
+        yield
+    finally:
+        signal.signal(number, previous)

@@ -1,0 +1,190 @@
+"""The demo's pictures, which are also the manual's. With no timings, they repeat exactly."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from skimage import data
+from skimage.metrics import peak_signal_noise_ratio
+from skimage.morphology import disk
+
+from cnncore import cnn, filters, morphology, plot, restoration, transform
+from cnncore._inputs import Array
+from cnncore.cli._demo import samples
+from cnncore.cli._demo.sheet import Panel, sheet
+
+COLOURS = 64
+
+
+def gallery() -> Figure:
+    """One example of each family"""
+    side = 200
+    horse = samples.horse(side / 400)
+    horse = np.pad(horse, [((side - len(horse)) // 2,) * 2, (0, 0)])
+    vessels = samples.vessels()[40 : 40 + side, 20 : 20 + side]
+    page = samples.blurred_page()[3 : 3 + side, 2 : 2 + side]
+    photo = samples.portrait()[:side, :side]
+    mask = samples.scratches(photo.shape, 6)
+    damaged = _scratched(photo, mask)
+    pairs = [
+        (Panel("a silhouette", horse), Panel("skeletonize", horse, morphology.skeletonize(horse))),
+        (
+            Panel("vessels", vessels),
+            Panel("gray_skeletonize", morphology.gray_skeletonize(vessels)),
+        ),
+        (Panel("blurred print", page), Panel("sharpen", filters.sharpen(page))),
+        (
+            Panel("a scratched photo", damaged),
+            Panel("remove_scratches", restoration.remove_scratches(damaged, mask)),
+        ),
+        (Panel("grey levels", photo), Panel("a halftoning CNN", _run("halftone", ~photo) > 0)),
+    ]
+    return sheet([[before for before, _ in pairs], [after for _, after in pairs]])
+
+
+def skeletons() -> Figure:
+    """Four thinning rules, pruning, and a skeleton's ends and branches"""
+    horse = samples.horse(0.75)
+    lines = {
+        "skeletonize": morphology.skeletonize(horse),
+        "thin": morphology.thin(horse),
+        'method="cnn"': morphology.skeletonize(horse, method="cnn"),
+        'method="cnn-mirrored"': morphology.skeletonize(horse, method="cnn-mirrored"),
+    }
+    pruned = morphology.prune(lines['method="cnn-mirrored"'], 25)
+    points = morphology.end_points(pruned) | morphology.branch_points(pruned)
+    lines["the same, after prune(25)"] = pruned
+    lines["end_points and branch_points"] = pruned | morphology.dilation(points, disk(3))
+    panels = [Panel(caption, horse, marks) for caption, marks in lines.items()]
+    return sheet([panels[:3], panels[3:]])
+
+
+def gray_skeleton() -> Figure:
+    """Ridges of a retina's vessels, found without a threshold"""
+    vessels = samples.vessels()
+    thinned = morphology.gray_skeletonize(vessels)
+    ridges = morphology.white_tophat(thinned) > 60
+    panels = [
+        Panel("vessels of a retina", vessels),
+        Panel("gray_skeletonize", thinned),
+        Panel("its brightest ridges, over the image", 255 - vessels // 3, ridges),
+    ]
+    return sheet([panels])
+
+
+def operators() -> Figure:
+    """Erosion and its family, by a disk"""
+    photo = samples.portrait()
+    names = "erosion dilation morphological_gradient opening closing white_tophat black_tophat"
+    panels = [Panel(name, getattr(morphology, name)(photo, disk(3))) for name in names.split()]
+    return sheet([[Panel("image (footprint: disk(3))", photo), *panels[:3]], panels[3:]])
+
+
+def sharpen() -> Figure:
+    """Blurred print, sharpened to its fixpoint"""
+    page = samples.blurred_page()[8:80, 2:146]
+    sharp, count = filters.sharpen(page, return_num_iter=True)
+    panels = [
+        Panel("blurred", page),
+        Panel("after 1 iteration", filters.sharpen(page, max_num_iter=1)),
+        Panel(f"the fixpoint, after {count}", sharp),
+    ]
+    return sheet([panels], zoom=2)
+
+
+def scratches() -> Figure:
+    """Scratches found on a blank sheet, and filled in both ways"""
+    photo = samples.portrait()
+    mask = samples.scratches(photo.shape, 7)
+    noise = np.random.default_rng(0).normal(0, 2, photo.shape)
+    blank = samples.as_bytes(np.linspace(235, 195, len(photo)) + noise - 90 * mask)
+    found, damaged = restoration.find_scratches(blank), _scratched(photo, mask)
+    panels = [Panel("find_scratches, on a blank", blank, found), Panel("scratched", damaged)]
+    for method in ("cnn", "biharmonic"):
+        filled = restoration.remove_scratches(damaged, found, method=method)
+        panels.append(Panel(f'"{method}", {_psnr(photo, filled)}', filled))
+    return sheet([panels])
+
+
+def enlarge() -> Figure:
+    """A quarter of the pixels, enlarged again"""
+    photo = data.camera()[100:200, 225:325]
+    small = transform.decimate(photo)
+    repeated, large = small.repeat(2, 0).repeat(2, 1), transform.enlarge(small)
+    panels = [
+        Panel("original", photo),
+        Panel(f"decimate, pixels repeated: {_psnr(photo, repeated)}", repeated),
+        Panel(f"decimate, then enlarge: {_psnr(photo, large)}", large),
+    ]
+    return sheet([panels], zoom=3)
+
+
+def ultimate_erosion() -> Figure:
+    """The last pixels of touching coins, and one centre for each object"""
+    coins = samples.coins()
+    centres = np.zeros_like(coins)
+    centres[tuple(morphology.object_centers(coins).round().astype(int).T)] = True
+    marks = {
+        'ultimate_erosion, "distance"': morphology.ultimate_erosion(coins),
+        'ultimate_erosion, "cnn"': morphology.ultimate_erosion(coins, method="cnn"),
+        "object_centers": centres,
+    }
+    return sheet(
+        [[Panel(c, coins, morphology.dilation(m, np.ones((3, 3)))) for c, m in marks.items()]]
+    )
+
+
+def templates() -> Figure:
+    """Some of the template library, with +1 drawn black"""
+    shapes = samples.print_mask()[12:202, :224]
+    photo = data.camera()[40:420:2, 60:508:2]
+    binary = ["edge", "fill_holes", "connected_components"]
+    grey = ["edge_gray", "halftone", "diffusion"]
+    return sheet(
+        [
+            [Panel("a binary input", shapes), *(Panel(n, _run(n, shapes) > 0) for n in binary)],
+            [Panel("a grey input", photo), *(Panel(n, ~_run(n, ~photo)) for n in grey)],
+        ]
+    )
+
+
+def transient() -> Figure:
+    """A network at work: a wave from the border whitens all but the holes and the ink"""
+    result = cnn.simulate(cnn.templates.get("fill_holes"), samples.word(), record_every=0.5)
+    return plot.film_strip(result, 5)
+
+
+def weights() -> Figure:
+    """A template with a nonlinear term"""
+    return plot.template(cnn.templates.get("local_max"))
+
+
+def driving_point() -> Figure:
+    """A cell's equilibria under three biases"""
+    return plot.driving_point(cnn.Template(A=2), bias=[-1.5, 0, 1.5])
+
+
+SCENES = {
+    "gallery": gallery,
+    "skeletons": skeletons,
+    "gray-skeleton": gray_skeleton,
+    "morphology": operators,
+    "sharpen": sharpen,
+    "scratches": scratches,
+    "enlarge": enlarge,
+    "ultimate-erosion": ultimate_erosion,
+    "templates": templates,
+    "transient": transient,
+    "weights": weights,
+    "driving-point": driving_point,
+}
+
+
+def _run(name: str, image: Array) -> Array:
+    return cnn.from_cells(cnn.simulate(cnn.templates.get(name), image).output, np.uint8)
+
+
+def _scratched(photo: Array, mask: Array) -> Array:
+    return np.where(mask, np.uint8(255), photo)
+
+
+def _psnr(truth: Array, result: Array) -> str:
+    return f"{peak_signal_noise_ratio(truth, result):.1f} dB"

@@ -1,0 +1,134 @@
+"""What a file holds, in one form whatever the format: upright, black at zero, grey or RGB."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cnncore._inputs import Array
+from cnncore.cli._levels import white
+
+# TIFF's codes for the unit of a resolution, and how many of each make an inch.
+INCH, CENTIMETRE = 2, 3
+_UNITS_PER_INCH = {INCH: 1.0, CENTIMETRE: 2.54}
+
+
+class Resolution(NamedTuple):
+    """Pixels per unit, across and down."""
+
+    x: float
+    y: float
+    unit: int = INCH
+
+    @property
+    def dpi(self) -> tuple[float, float] | None:
+        scale = _UNITS_PER_INCH.get(self.unit)
+        return None if scale is None else (self.x * scale, self.y * scale)
+
+    def scaled(self, factor: int) -> "Resolution":
+        return self._replace(x=self.x * factor, y=self.y * factor)
+
+    def transposed(self) -> "Resolution":
+        return self._replace(x=self.y, y=self.x)
+
+
+@dataclass(frozen=True)
+class Page:
+    """One picture. With `colour`, the last axis of `pixels` is red, green and blue."""
+
+    pixels: Array
+    colour: bool = False
+    alpha: Array | None = None
+    resolution: Resolution | None = None
+    profile: bytes | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.pixels.shape[:-1] if self.colour else self.pixels.shape
+
+    def samples(self) -> Array:
+        """Return the pixels, with any alpha as a last channel."""
+        if self.alpha is None:
+            return self.pixels
+        pixels = self.pixels if self.colour else self.pixels[..., None]
+        return np.concatenate([pixels, self.alpha[..., None]], axis=-1)
+
+
+@dataclass(frozen=True)
+class Document:
+    """The pages of a file, and what the formats keep about them as a whole."""
+
+    pages: list[Page]
+    axes: tuple[int, ...] = ()  # along which an array stacked the pages
+    imagej: str | None = None  # ImageJ's header, with its unit of length
+    attributes: dict[str, Any] | None = None  # Zarr's
+
+
+def resolution_of(x: float, y: float, unit: int = INCH) -> Resolution | None:
+    """Return a resolution, unless it is one of the zeros and NaNs that stand for none."""
+    return Resolution(float(x), float(y), unit) if 0 < x < math.inf and 0 < y < math.inf else None
+
+
+def require_size(pixels: int, max_pixels: int) -> None:
+    if pixels > max_pixels:
+        raise ValueError(
+            f"{pixels:,} pixels is over the limit of {max_pixels:,}; raise it with --max-pixels"
+        )
+
+
+def page_of(samples: Array, **details: Any) -> Page:
+    """Return the page of a 2-D array, or of one with grey or RGB and perhaps alpha as channels."""
+    if samples.ndim == 2:
+        return Page(samples, **details)
+    channels = samples.shape[-1]
+    pixels = samples[..., :3] if channels >= 3 else samples[..., 0]
+    return Page(pixels, channels >= 3, samples[..., -1] if channels % 2 == 0 else None, **details)
+
+
+def upright(page: Page, orientation: int) -> Page:
+    """Undo an EXIF orientation. Codes 5 to 8 exchange the rows and columns."""
+    if orientation not in range(2, 9):
+        return page
+    samples, resolution = page.samples(), page.resolution
+    if orientation >= 5:
+        samples = samples.swapaxes(0, 1)
+        resolution = resolution and resolution.transposed()
+    flipped_axes = ((), (1,), (0, 1), (0,))[(orientation - 1) % 4]
+    return page_of(np.flip(samples, flipped_axes), resolution=resolution, profile=page.profile)
+
+
+def simplified(page: Page) -> Page:
+    """Remove what only reflects how a picture was stored, so that its forms are all alike."""
+    if page.alpha is not None:
+        page = _without_idle_alpha(page, page.alpha)
+    if page.colour and all(_same_channels(page.pixels, other) for other in (1, 2)):
+        return replace(page, pixels=page.pixels[..., 0], colour=False, profile=None)
+    return page
+
+
+def flattened(page: Page, paper: Any) -> Page:
+    """Return a page as it looks on a background of the grey level `paper`."""
+    if page.alpha is None:
+        return page
+    dtype = page.pixels.dtype
+    cover = page.alpha / np.float32(white(dtype))
+    cover = cover[..., None] if page.colour else cover
+    blend = page.pixels * cover + paper * (1 - cover)
+    pixels = (blend if dtype.kind == "f" else np.rint(blend)).astype(dtype)
+    return replace(page, pixels=pixels, alpha=None)
+
+
+def _same_channels(pixels: Array, other: int) -> bool:
+    return np.array_equal(pixels[..., 0], pixels[..., other])
+
+
+def _without_idle_alpha(page: Page, alpha: Array) -> Page:
+    """Drop an even alpha. Put one ink, which only alpha gives a shape, on contrasting paper."""
+    if alpha.min() == alpha.max():
+        return replace(page, alpha=None)
+    visible = page.pixels[alpha != 0]
+    if (visible != visible[0]).any():
+        return page
+    full = white(alpha.dtype)
+    return flattened(page, full if visible[0].mean() < full / 2 else 0)

@@ -1,0 +1,102 @@
+"""Grey levels: whether an image is a mask, and how to make one of it.
+
+Arrays may be NumPy's or Dask's. Each statistic is taken block by block and then merged, so a
+chunked image gets exactly the threshold that it would get in memory.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from cnncore._inputs import Array, pieces
+
+# Enough for each level of a 16-bit image to have its own, in whatever dtype it is stored.
+_BINS = 1 << 16
+_LUMINANCE = np.array([0.2125, 0.7154, 0.0721])  # as in skimage.color.rgb2gray
+
+
+def white(dtype: np.dtype[Any]) -> Any:
+    return dtype.type(np.iinfo(dtype).max if dtype.kind == "u" else 1)
+
+
+def extremes(image: Array) -> Array:
+    """Return the lowest value, the highest, and one between them if there is any; sorted."""
+    return _block_extremes(np.concatenate(_of_blocks(_block_extremes, image)))
+
+
+def mask_level(image: Array) -> Any:
+    """Return the bright value of a mask, or None if `image` is no mask.
+
+    A mask holds only zero and one of 1, 255 and the largest value of an unsigned dtype.
+    """
+    if image.dtype == bool:
+        return np.True_
+    values = extremes(image)
+    for level in (white(image.dtype), 1, 255):
+        if all(value in (0, level) for value in values.tolist()):
+            return image.dtype.type(level)
+    return None
+
+
+def luminance(pixels: Array) -> Array:
+    """Return the brightness of RGB pixels, in their own units."""
+    red, green, blue = _LUMINANCE.astype(np.result_type(pixels.dtype, np.float32))
+    grey: Array = pixels[..., 0] * red + pixels[..., 1] * green + pixels[..., 2] * blue
+    return grey
+
+
+def complement(image: Array) -> Array:
+    """Reverse the order of the levels, in a way that a second call undoes exactly."""
+    return -image if image.dtype.kind == "f" else ~image
+
+
+def finite_range(image: Array) -> tuple[float, float]:
+    values = extremes(image)
+    if not np.isfinite(values).all():
+        raise ValueError("the image contains NaN or an infinity")
+    return float(values[0]), float(values[-1])
+
+
+def otsu(image: Array) -> float:
+    """Return the highest level of the darker of Otsu's two classes."""
+    from skimage.filters import threshold_otsu
+
+    low, high = finite_range(image)
+    if low == high:
+        return 0.0
+    exact = image.dtype.kind != "f" and high - low < _BINS
+    width = 1.0 if exact else (high - low) / (_BINS - 1)
+    counts = np.sum(_of_blocks(partial(_histogram, low=low, width=width), image), axis=0)
+    used = np.flatnonzero(counts)
+    last = float(threshold_otsu(hist=(counts[used], used)))
+    return low + (last if exact else last + 0.5) * width
+
+
+def each_block(function: Callable[[Array], Array], image: Any, dtype: DTypeLike) -> Array:
+    """Apply a function of single pixels, lazily if `image` is chunked."""
+    lazy = not isinstance(image, np.ndarray)
+    result: Array = image.map_blocks(function, dtype=dtype) if lazy else function(image)
+    return result
+
+
+def _histogram(block: Array, low: float, width: float) -> Array:
+    bins = np.rint((block.astype(np.float64) - low) / width).astype(np.intp)
+    return np.bincount(bins.ravel(), minlength=_BINS)
+
+
+def _block_extremes(block: Array) -> Array:
+    low, high = block.min(), block.max()
+    between = (block != low) & (block != high)
+    return np.unique([low, high, block.flat[between.argmax()]])
+
+
+def _of_blocks(function: Callable[[Array], Array], image: Array) -> list[Array]:
+    if isinstance(image, np.ndarray):
+        return [function(image[index]) for index in pieces(image.shape)]
+    from dask.base import compute
+    from dask.delayed import delayed
+
+    return list(compute(*map(delayed(function), image.to_delayed().ravel())))

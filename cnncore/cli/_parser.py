@@ -1,0 +1,139 @@
+"""The subcommands and their help. A subcommand's own module loads only when it runs."""
+
+import argparse
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+import cnncore
+from cnncore.cli._operations import OPERATIONS
+from cnncore.cli._options import OPTIONS, Option, one_of
+
+_USAGE_ERROR = 2
+
+_EXAMPLES = """\
+examples:
+  cnncore skeletonize scan.png --invert -o skeleton.png
+  cnncore opening masks/ --footprint disk:5 -o clean/
+  cnncore run edge horse.png -o edges.png
+
+'cnncore OPERATION --help' lists an operation's options."""
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        formatter = partial(argparse.RawDescriptionHelpFormatter, max_help_position=28)
+        # An abbreviation that works today could become ambiguous with the next new option.
+        super().__init__(**settings, formatter_class=formatter, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(_USAGE_ERROR, f"{self.prog}: {message} (see '{self.prog} --help')\n")
+
+
+def parse(argv: Sequence[str] | None) -> Namespace:
+    """Return the arguments, among them `command`, the function to call with them."""
+    parser = _Parser(
+        prog="cnncore",
+        usage="%(prog)s OPERATION INPUT... -o OUTPUT [options]",
+        description="Morphology, thinning and cellular neural networks on image files.",
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument("--version", action="version", version=f"cnncore {cnncore.__version__}")
+    parser.set_defaults(command=lambda args: parser.print_help())
+    commands = parser.add_subparsers(title="operations", metavar="OPERATION", prog="cnncore")
+    for operation in OPERATIONS:
+        each = _add(commands, operation.name, operation.summary, operation.example, operation)
+        tones = ["threshold", "invert"] if operation.invertible else []
+        _add_options(each, [*operation.options, *_named(*tones)])
+        _add_batch(each, chunked=operation.chunked)
+    _add_run(commands)
+    _add_compare(commands)
+    _add_others(commands)
+    return parser.parse_args(argv)
+
+
+def _add_run(commands: Any) -> None:
+    summary = "run a cellular neural network on images"
+    parser = _add(
+        commands, "run", summary, "edge horse.png -o edges.png", _late("_networks", "run")
+    )
+    parser.add_argument("template", metavar="TEMPLATE", help="a name, or a .json or .tem file")
+    cells = [
+        one_of("model", "chua-yang", "full-range", "discrete"),
+        one_of("method", "euler", "heun", "rk4"),
+    ]
+    settings = _named("state", "bias", "frozen", "boundary", "t_end", "dt")
+    _add_options(parser, [*settings, *cells, *_named("threshold", "invert")])
+    _add_batch(parser, chunked=True, first="TEMPLATE ")
+
+
+def _add_compare(commands: Any) -> None:
+    summary = "set cnncore's methods beside scikit-image's on an image"
+    parser = _add(commands, "compare", summary, "skeletons scan.png --invert", None)
+    kinds = parser.add_subparsers(metavar="KIND", required=True)
+    for kind, what, example, options in (
+        ("skeletons", "topology, ends and distances", "--invert", ["threshold", "invert"]),
+        ("morphology", "pixels that differ", "--footprint disk:5", ["footprint"]),
+        ("restorations", "PSNR and SSIM of a fill", "--mask scratches.png", ["mask", "blank"]),
+        ("enlargements", "PSNR and SSIM after decimation", "-o report.png", ["factor"]),
+    ):
+        each = _add(kinds, kind, what, f"image.png {example}", _late("_compare", "compare"))
+        each.set_defaults(kind=kind)
+        each.add_argument("input", type=Path, metavar="INPUT", help="an image file")
+        each.add_argument("-o", "--output", type=Path, help="also save a .png picture or .json")
+        _add_options(each, _named(*options, "max_pixels", "quiet"))
+
+
+def _add_others(commands: Any) -> None:
+    summary = "list the template library, or show or save one template"
+    command = _late("_networks", "templates")
+    parser = _add(commands, "templates", summary, "edge -o edge.json", command)
+    parser.add_argument("template", nargs="?", metavar="TEMPLATE", help="a name or a file")
+    parser.add_argument("-o", "--output", type=Path, help="save it as .json or as a .png picture")
+
+    summary = "show every algorithm on scikit-image's sample images"
+    parser = _add(commands, "demo", summary, "-o demo", _late("_demo", "demo"))
+    parser.add_argument("-o", "--output", type=Path, required=True, help="a folder for pictures")
+
+    summary = "print the versions, instruction set and threads in use"
+    _add(commands, "info", summary, "", lambda args: cnncore.show_config())
+
+
+def _add(
+    commands: Any, name: str, summary: str, example: str, run: Callable[[Namespace], Any] | None
+) -> ArgumentParser:
+    parser: ArgumentParser = commands.add_parser(name, help=summary)
+    parser.description = f"{summary[0].upper()}{summary[1:]}."
+    parser.epilog = f"example:\n  {parser.prog} {example}".rstrip()
+    parser.set_defaults(command=run)
+    return parser
+
+
+def _add_batch(parser: ArgumentParser, *, chunked: bool, first: str = "") -> None:
+    parser.usage = f"%(prog)s {first}INPUT... -o OUTPUT [options]"
+    parser.set_defaults(chunks=None, scheduler=None)
+    files = parser.add_argument_group("files")
+    files.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="images or folders")
+    _add_options(files, _named("output", "format", "in_place", "max_pixels", "quiet"))
+    if chunked:
+        _add_options(parser.add_argument_group("large images"), _named("chunks", "scheduler"))
+
+
+def _add_options(parser: Any, options: Iterable[Option]) -> None:
+    alternatives = None
+    for option in options:
+        if option.either and alternatives is None:
+            alternatives = parser.add_mutually_exclusive_group(required=True)
+        home: Any = alternatives if option.either else parser
+        home.add_argument(*option.flags, **option.settings)
+
+
+def _named(*names: str) -> list[Option]:
+    return [OPTIONS[name] for name in names]
+
+
+def _late(module: str, function: str) -> Callable[[Namespace], Any]:
+    return lambda args: getattr(import_module(f"cnncore.cli.{module}"), function)(args)

@@ -1,0 +1,128 @@
+"""Which file each result goes to. All is decided before anything is written."""
+
+import os
+import unicodedata
+from argparse import Namespace
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from cnncore.cli import _files
+from cnncore.cli._console import Failure, blaming, cause
+
+
+class Job(NamedTuple):
+    source: Path
+    target: Path
+    refusal: str | None = None
+
+
+def plan(args: Namespace, extras: Iterable[Path]) -> list[Job]:
+    """Pair each input with its output. `extras` are further files that the command reads."""
+    output = Path(args.output)
+    many = len(args.inputs) > 1 or _is_folder(args.inputs[0])
+    with blaming(output):
+        to_folder = _names_folder(args.output, many=many)
+        if not to_folder:
+            _check_file_name(output, args.format)
+
+    jobs: dict[Path, Job] = {}
+    for given in args.inputs:
+        try:
+            for source in _images_in(given) if _is_folder(given) else [given]:
+                target = output / _name_for(source, args.format) if to_folder else output
+                jobs.setdefault(source.absolute(), Job(source, target))
+        except (OSError, ValueError) as error:
+            jobs[given.absolute()] = Job(given, output, cause(error))
+    return _guarded(list(jobs.values()), extras, in_place=args.in_place)
+
+
+def require_other_file(output: Path, inputs: Iterable[Path | None]) -> None:
+    if _identity(output) in [_identity(path) for path in inputs if path]:
+        raise Failure(f"{output}: it is an input, so it is not overwritten")
+
+
+def _is_folder(path: Path) -> bool:
+    return os.access(path, os.F_OK) and path.is_dir() and not _files.is_zarr(path)
+
+
+def _names_folder(text: str, *, many: bool) -> bool:
+    output = Path(text)
+    if _is_folder(output) and output.suffix.lower() != ".zarr":
+        return True
+    looks_like_file = output.suffix.lower() in _files.FORMATS or output.exists()
+    if looks_like_file and many:
+        raise ValueError("several inputs need a folder to go to, not a file")
+    if output.suffix.lower() == ".zarr":
+        return False
+    return many or text.endswith(os.sep) or not (output.suffix or output.exists())
+
+
+def _check_file_name(output: Path, extension: str | None) -> None:
+    name = _files.format_of(output)
+    if extension and _files.FORMATS[f".{extension}"] != name:
+        raise ValueError(f"its name contradicts --format {extension}")
+
+
+def _images_in(folder: Path) -> list[Path]:
+    suffixes = (*_files.FORMATS, *_files.READ_ONLY_SUFFIXES)
+    images = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in suffixes and not path.name.startswith(".")
+    ]
+    if not images:
+        raise ValueError("the folder holds no image files")
+    return images
+
+
+def _name_for(source: Path, extension: str | None) -> str:
+    if extension is None and source.suffix.lower() in _files.FORMATS:
+        return source.name
+    return f"{source.stem}.{extension or ('zarr' if _files.is_zarr(source) else 'png')}"
+
+
+def _guarded(jobs: list[Job], extras: Iterable[Path], *, in_place: bool) -> list[Job]:
+    """Refuse each job whose output is an input, or is already another job's."""
+    shared = set(map(_identity, extras))
+    inputs = shared | {_identity(job.source) for job in jobs if not job.refusal}
+    claims: dict[str, Path] = {}
+
+    def refusal(source: Path, target: Path) -> str | None:
+        identity = _identity(target)
+        own = identity == _identity(source) and identity not in shared
+        if own and not in_place and os.path.lexists(source):
+            return "the result would overwrite it; choose another output, or add --in-place"
+        if not own and identity in inputs:
+            return f"its result would overwrite the input {target}"
+        if inputs.intersection(map(_identity, Path(os.path.realpath(target)).parents)):
+            return f"its result would go inside an input, to {target}"
+        if problem := _obstacle(target):
+            return f"cannot write {target}: {problem}"
+        # Many file systems take no notice of case, or of how an accent is encoded.
+        name = unicodedata.normalize("NFC", os.path.realpath(target)).casefold()
+        if (first := claims.setdefault(name, source)) is not source:
+            return f"its result would overwrite that of {first}, {target}"
+        return None
+
+    return [job._replace(refusal=job.refusal or refusal(job.source, job.target)) for job in jobs]
+
+
+def _obstacle(target: Path) -> str | None:
+    """Return why what is at `target` now is not for a result to replace."""
+    if not os.access(target, os.F_OK):
+        return None
+    if not os.access(target, os.W_OK):
+        return "it is read-only"
+    if _files.format_of(target) == "Zarr":
+        return None if _files.is_zarr_array(target) else "it exists, and is not a Zarr array"
+    return None if target.is_file() else "it exists, and is not a file"
+
+
+def _identity(path: Path) -> Hashable:
+    """Return what all names of a file have in common, be they links or spelt differently."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino

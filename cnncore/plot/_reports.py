@@ -1,0 +1,57 @@
+"""The results behind a comparison's table."""
+
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from cnncore.plot import _canvas
+from cnncore.plot._images import skeleton
+
+if TYPE_CHECKING:
+    from cnncore.compare import EstimateRow, MorphologyRow, Report, SkeletonRow
+
+
+def report(report: "Report[SkeletonRow | MorphologyRow | EstimateRow]") -> Figure:
+    """Show the input of a comparison, and each method's result under its main scores.
+
+    Parameters
+    ----------
+    report : cnncore.compare.Report
+        Of a 2-D image, with any colour channels last.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from cnncore import compare
+    >>> report(compare.morphology(np.eye(8))).axes[1].get_title().splitlines()
+    ['erosion', '0 pixels differ from scikit-image']
+    """
+    from cnncore.compare import EstimateRow, Report, SkeletonRow
+
+    if not isinstance(report, Report):
+        raise TypeError(f"report must come from cnncore.compare, not be a {type(report).__name__}")
+    image = _canvas.as_picture(report.image, "the report's image")
+    results = [report.results[row.method] for row in report.rows]
+    limits = _canvas.finite_limits(image, *results)
+    layout = _canvas.grid(1 + len(results), most_columns=4)
+    figure, (first, *others) = _canvas.panels(*layout, image.shape, lines=2)
+    _canvas.show(first, image, "input", limits)
+    for ax, row, result in zip(others, report.rows, results, strict=False):
+        if isinstance(row, SkeletonRow):
+            skeleton(image, result, ax=ax)
+            scores = f"{row.pixels:,} pixels, {row.end_points:,} ends"
+        else:
+            _canvas.show(ax, result, limits=limits)
+            scores = (
+                f"{row.psnr:.2f} dB, SSIM {row.ssim:.3f}"
+                if isinstance(row, EstimateRow)
+                else f"{row.differing_pixels:,} pixels differ from scikit-image"
+            )
+        _canvas.frame(ax, f"{row.method}\n{scores}")
+    for ax in others[len(results) :]:
+        ax.remove()
+    return figure

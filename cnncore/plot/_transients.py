@@ -1,0 +1,84 @@
+"""A recorded run, frame by frame. As in the literature, an output of +1 is black and -1 white."""
+
+import os
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from cnncore._inputs import Array, as_integer
+from cnncore.cnn import Result, from_cells
+from cnncore.cnn._values import as_positive
+from cnncore.plot import _canvas
+
+_SMALLEST_GIF = 256  # pixels along the longer side; smaller grids are magnified
+_FASTEST_GIF = 50  # frames a second; browsers slow a faster one down to 10
+
+
+def film_strip(result: Result, frames: int = 6) -> Figure:
+    """Show the outputs at evenly spaced times, from the start until they stop moving.
+
+    Parameters
+    ----------
+    result : Result
+        Of `cnncore.cnn.simulate` with ``record_every``.
+    frames : int, optional
+        How many moments to show, if that many were recorded.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from cnncore.cnn import simulate, templates
+    >>> result = simulate(templates.get("diffusion"), np.eye(9), record_every=1)
+    >>> [ax.get_title() for ax in film_strip(result, 3).axes]
+    ['t = 0 τ', 't = 4 τ', 't = 8 τ']
+    """
+    states, times = _recording(result)
+    count = min(as_integer(frames, "frames", minimum=2), len(times))
+    shape = states.shape[1:]
+    rows, columns = _canvas.grid(count, most_columns=1 if shape[0] == 1 else 6)
+    figure, axes = _canvas.panels(rows, columns, shape, inches=6 if shape[0] == 1 else 1.8)
+    for ax, index in zip(axes, np.linspace(0, len(times) - 1, count).round(), strict=False):
+        title = f"t = {round(times[int(index)], 2):g} τ"
+        _canvas.show(ax, states[int(index)], title, (-1, 1), cmap="gray_r")
+    for ax in axes[count:]:
+        ax.remove()
+    return figure
+
+
+def save_gif(result: Result, path: str | os.PathLike[str], *, fps: float = 10) -> None:
+    """Save the outputs as a GIF that loops, and rests for a second on its last frame.
+
+    Parameters
+    ----------
+    result : Result
+        Of `cnncore.cnn.simulate` with ``record_every``. Each record until the outputs stop moving
+        is a frame.
+    path : path-like
+        The file to write.
+    fps : float, optional
+        Frames a second, at most 50.
+    """
+    if as_positive(fps, "fps") > _FASTEST_GIF:
+        raise ValueError(f"fps must be at most {_FASTEST_GIF}, not {fps!r}")
+    states, _ = _recording(result)
+    zoom = -(-_SMALLEST_GIF // max(states.shape[1:]))
+    greys = (from_cells(-state, np.uint8).repeat(zoom, 0).repeat(zoom, 1) for state in states)
+    first, *rest = map(Image.fromarray, greys)
+    milliseconds = [1000 / fps] * len(rest) + [1000]
+    first.save(path, "GIF", save_all=True, append_images=rest, duration=milliseconds, loop=0)
+
+
+def _recording(result: Result) -> tuple[Array, Array]:
+    """Return 2-D states and their times, up to the first record after the outputs have settled."""
+    if not isinstance(result, Result):
+        raise TypeError(f"result must be what simulate returns, not {type(result).__name__}")
+    if result.trajectory is None or result.times is None or result.state.size == 0:
+        raise ValueError("result has no trajectory; pass record_every= to simulate")
+    last = result.settling_time if result.converged else result.time
+    count = int(np.searchsorted(result.times, last)) + 1
+    states = result.trajectory[:count]
+    return (states[:, None] if states.ndim == 2 else states), result.times[:count]

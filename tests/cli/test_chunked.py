@@ -1,0 +1,123 @@
+"""Zarr and Dask give the command's in-memory results."""
+
+import json
+
+import numpy as np
+import pytest
+import zarr
+from skimage import morphology
+from skimage.filters import threshold_otsu
+
+from bench.cluster import loopback_client
+from cnncore.cli import main
+from tests.cli.support import COLOUR, GREY, MASK, cnncore, load, names_in, save
+from tests.support import assert_same
+
+pytestmark = pytest.mark.outer
+
+
+@pytest.fixture(autouse=True)
+def inside(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def store(path, array, **options):
+    chunks = tuple(-(-side // 2) for side in array.shape)
+    zarr.create_array(path, shape=array.shape, dtype=array.dtype, chunks=chunks, **options)[:] = (
+        array
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "image"),
+    [
+        ("skeletonize --invert", GREY),
+        ("thin --threshold 100", COLOUR),
+        ("fill-holes", MASK.view(np.uint8)),
+        ("gray-skeletonize --invert --max-num-iter 3", GREY / 255),
+        ("opening --footprint disk:4", COLOUR),
+        ("closing --footprint ball:1", GREY.reshape(2, 3, 16, 35)),
+        ("dilation", GREY.reshape(2, 48, 35)),
+        ("sharpen", GREY),
+        ("enlarge", np.dstack([COLOUR, GREY])),
+        ("run diffusion --t-end 1", GREY),
+        ("run diffusion --t-end 1", MASK),
+        ("run edge --t-end 3 --invert", MASK),
+        ("ultimate-erosion", MASK),
+    ],
+    ids=lambda value: value if isinstance(value, str) else str(value.dtype),
+)
+def test_zarr_gives_the_result_in_memory(tmp_path, arguments, image):
+    np.save("in.npy", image)
+    store("in.zarr", image, attributes={"unit": "um"})
+    chunks = [] if arguments == "ultimate-erosion" else ["--chunks", "30x40"]
+    assert main([*arguments.split(), "in.npy", "-o", "out.npy"]) == 0
+    assert main([*arguments.split(), "in.zarr", "-o", "out.zarr", *chunks]) == 0
+    result = zarr.open_array("out.zarr")
+    assert_same(result[:], np.load("out.npy"))
+    assert dict(result.attrs) == {"unit": "um"}
+    assert names_in(tmp_path) == ["in.npy", "in.zarr", "out.npy", "out.zarr"]
+
+
+def test_image_files_go_to_zarr_and_back(tmp_path):
+    save(tmp_path / "in.png", GREY)
+    assert main(["erosion", "in.png", "-o", "out.zarr"]) == 0
+    assert main(["erosion", "in.png", "-o", "out.zarr", "--chunks", "32"]) == 0
+    assert zarr.open_array("out.zarr").chunks == (32, 32)
+    assert main(["erosion", "out.zarr", "-o", "out.zarr", "--in-place"]) == 0
+    assert main(["dilation", "out.zarr", "-o", "out.png"]) == 0
+    assert_same(load("out.png"), morphology.opening(morphology.erosion(GREY)))
+
+
+def test_the_size_limit_applies_only_to_what_is_loaded_whole(capsys):
+    store("in.zarr", MASK)
+    limit = ["in.zarr", "--max-pixels", "100", "-o"]
+    assert main(["erosion", *limit, "out.zarr"]) == 0
+    assert main(["erosion", *limit, "out.png"]) == 1
+    assert main(["ultimate-erosion", *limit, "out.zarr"]) == 1
+    assert capsys.readouterr().err.count("over the limit") == 2
+
+
+def test_bad_stores_are_named_and_other_data_is_never_replaced(tmp_path):
+    store("good.zarr", GREY, zarr_format=2)
+    zarr.create_group("group.zarr").create_array("0", data=GREY)
+    store("pickled.zarr", GREY, zarr_format=2, compressors=None)
+    header = tmp_path / "pickled.zarr/.zarray"
+    header.write_text(json.dumps(json.loads(header.read_text()) | {"compressor": {"id": "pickle"}}))
+    store("damaged.zarr", GREY)
+    (tmp_path / "damaged.zarr/c/1/1").write_bytes(b"rubbish")
+    store("taken.zarr", GREY)
+    zarr.create_group("out/taken.zarr")
+    names = ["group.zarr", "pickled.zarr", "damaged.zarr", "taken.zarr", "good.zarr"]
+    group, pickled, damaged, taken = cnncore("erosion", *names, "-o", "out", code=1).lines
+    assert "group.zarr: it is a Zarr group; name an array in it, such as group.zarr/0" in group
+    assert "pickle" in pickled.removeprefix("cnncore: pickled.zarr: ")  # newer Zarrs refuse first
+    assert damaged.startswith("cnncore: damaged.zarr: ")
+    assert "not a Zarr array" in taken
+    assert names_in(tmp_path / "out") == ["good.zarr", "taken.zarr"]
+
+
+def test_nothing_is_written_into_an_input_store(tmp_path, capsys):
+    store("in.zarr", GREY)
+    assert main(["erosion", "in.zarr", "-o", "in.zarr/c/out.png"]) == 1
+    assert main(["erosion", "in.zarr", "-o", "in.zarr"]) == 1
+    assert capsys.readouterr().err.count("\n") == 2
+    assert names_in(tmp_path / "in.zarr/c") == ["0", "1"]
+
+
+def test_a_cluster_does_the_work(tmp_path):
+    store("in.zarr", GREY)
+    with loopback_client(tmp_path / "workers", threads_per_worker=1) as client:
+        address = client.scheduler.address
+        cnncore("thin", "in.zarr", "-o", "out.zarr", "--chunks", "40", "--scheduler", address)
+        assert client.cluster.scheduler.n_tasks > 4
+    expected = morphology.thin(threshold_otsu(GREY) < GREY) * np.uint8(255)
+    assert_same(zarr.open_array("out.zarr")[:], expected)
+
+
+@pytest.mark.parametrize("missing", ["dask", "zarr"])
+def test_without_the_extra_the_error_says_what_to_install(tmp_path, missing):
+    save(tmp_path / "in.png", GREY)
+    (line,) = cnncore("erosion", "in.png", "-o", "out.zarr", without=[missing], code=1).lines
+    assert "pip install 'cnncore[dask]'" in line
+    assert names_in(tmp_path) == ["in.png"]

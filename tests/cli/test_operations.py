@@ -1,0 +1,228 @@
+"""Each subcommand gives what scikit-image, SciPy or the library call gives."""
+
+import os
+import pty
+import subprocess
+import termios
+from contextlib import suppress
+
+import numpy as np
+import pytest
+import tifffile
+from scipy import ndimage
+from skimage import color, data
+from skimage import morphology as sk
+from skimage.filters import threshold_otsu
+
+from cnncore import __version__, cnn, filters, morphology, restoration, transform
+from cnncore.cli import _footprints, main
+from cnncore.cli._operations import OPERATIONS
+from cnncore.cli._parser import parse
+from tests.cli.support import COLOUR, GREY, MASK, cnncore, command_line, load, names_in, save
+from tests.support import assert_same
+
+pytestmark = pytest.mark.outer
+
+SCRATCH = np.eye(*GREY.shape, dtype=bool) | np.eye(*GREY.shape, 1, dtype=bool)
+CORNER = np.array([[1, 1, 0], [1, 1, 0], [0, 0, 0]], bool)
+DISK = sk.disk(2)
+
+
+@pytest.fixture(autouse=True)
+def inside(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path / "scratch.png", SCRATCH)
+    save(tmp_path / "corner.png", CORNER)
+    save(tmp_path / "blank.png", np.where(SCRATCH, 90, 240).astype(np.uint8))
+    save(tmp_path / "flipped.png", MASK[::-1])
+
+
+def as_bytes(mask):
+    return mask * np.uint8(255)
+
+
+def channels(function):
+    return lambda image: np.dstack([function(image[..., index]) for index in range(3)])
+
+
+def network(name, **options):
+    def run(image):
+        output = cnn.simulate(cnn.templates.get(name), image, **options).output
+        return cnn.from_cells(output, np.uint8)
+
+    return run
+
+
+CASES = {
+    "skeletonize": (MASK, sk.skeletonize),
+    "skeletonize --method cnn": (MASK, lambda m: morphology.skeletonize(m, method="cnn")),
+    "skeletonize --invert": (~MASK, lambda m: ~sk.skeletonize(~m)),
+    "skeletonize --invert --threshold 99": (GREY, lambda g: as_bytes(~sk.skeletonize(g <= 99))),
+    "thin --max-num-iter 2": (MASK, lambda m: sk.thin(m, 2)),
+    "thin --threshold 120": (COLOUR, lambda c: as_bytes(sk.thin(color.rgb2gray(c) * 255 > 120))),
+    "gray-skeletonize": (GREY, morphology.gray_skeletonize),
+    "gray-skeletonize --invert": (GREY / 256, lambda g: 1 - morphology.gray_skeletonize(1 - g)),
+    "prune --min-length 6": (sk.thin(MASK), lambda m: morphology.prune(m, 6)),
+    "erosion": (GREY, sk.erosion),
+    "erosion --invert --footprint disk:2": (GREY, lambda g: sk.dilation(g, DISK)),
+    "erosion --footprint corner.png --mode min": (
+        GREY,
+        lambda g: sk.erosion(g, CORNER, mode="min"),
+    ),
+    "dilation --footprint disk:2": (COLOUR, channels(lambda g: sk.dilation(g, DISK))),
+    "dilation --mode max": (MASK.view(np.uint8), lambda m: sk.dilation(m, mode="constant", cval=1)),
+    "opening --threshold otsu": (GREY, lambda g: as_bytes(sk.opening(g > threshold_otsu(g)))),
+    "closing --footprint ball:1": (GREY.reshape(6, 8, 70), lambda v: sk.closing(v, sk.ball(1))),
+    "closing": (GREY.reshape(6, 8, 70), lambda v: np.stack([sk.closing(page) for page in v])),
+    "white-tophat --footprint disk:2": (GREY, lambda g: sk.white_tophat(g, DISK)),
+    "black-tophat --footprint disk:2": (as_bytes(MASK), lambda m: sk.black_tophat(m, DISK)),
+    "morphological-gradient": (GREY, lambda g: sk.dilation(g) - sk.erosion(g)),
+    "fill-holes": (GREY < 60, ndimage.binary_fill_holes),
+    "ultimate-erosion --metric taxicab": (
+        MASK,
+        lambda m: morphology.ultimate_erosion(m, metric="taxicab"),
+    ),
+    "sharpen": (COLOUR, lambda c: filters.sharpen(c, channel_axis=-1)),
+    "sharpen --footprint disk:2 --max-num-iter 1": (
+        GREY,
+        lambda g: filters.sharpen(g, DISK, max_num_iter=1),
+    ),
+    "remove-scratches --mask scratch.png": (
+        GREY,
+        lambda g: restoration.remove_scratches(g, SCRATCH),
+    ),
+    "remove-scratches --blank blank.png --method cnn": (
+        COLOUR,
+        lambda c: restoration.remove_scratches(c, SCRATCH, method="cnn", channel_axis=-1),
+    ),
+    "enlarge --factor 4": (COLOUR, lambda c: transform.enlarge(c, 4, channel_axis=-1)),
+    "run fill_holes": (
+        (GREY < 60).view(np.uint8),
+        lambda m: ndimage.binary_fill_holes(m) * m.max(),
+    ),
+    "run logic_and --state flipped.png": (MASK, lambda m: m & m[::-1]),
+    "run logic_and --state flipped.png --invert": (MASK, lambda m: m | m[::-1]),
+    "run threshold --bias -0.5": (GREY, lambda g: as_bytes(g > 191)),
+    "run threshold --bias -0.4": (GREY / 255, lambda g: (g > 0.7) * 1.0),
+    "run threshold": (GREY.astype(np.int32), lambda g: (g > 127) * np.int32(255)),
+    "run diffusion": (MASK, network("diffusion")),
+    "run diffusion --t-end 2 --dt 0.5 --method rk4 --boundary periodic --frozen scratch.png": (
+        GREY,
+        network("diffusion", t_end=2, dt=0.5, method="rk4", boundary="periodic", frozen=SCRATCH),
+    ),
+    "run edge --model discrete": (as_bytes(MASK), network("edge", model="discrete")),
+}
+
+
+@pytest.mark.parametrize("arguments", CASES)
+def test_result(arguments):
+    """In this process, since starting one costs a hundred times the work."""
+    image, function = CASES[arguments]
+    np.save("in.npy", image)
+    assert main([*arguments.split(), "in.npy", "-o", "out.npy"]) == 0
+    assert_same(np.load("out.npy"), function(image))
+
+
+def test_every_operation_has_a_case():
+    assert {operation.name for operation in OPERATIONS} < {case.split()[0] for case in CASES}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("disk:0", sk.disk(0)),
+        ("disk:7", sk.disk(7)),
+        ("diamond:3", sk.diamond(3)),
+        ("ball:4", sk.ball(4)),
+        ("square:4", np.ones((4, 4))),
+        ("cube:3", np.ones((3, 3, 3))),
+        ("rectangle:2x5", np.ones((2, 5))),
+    ],
+)
+def test_footprints_are_scikit_images(text, expected):
+    assert_same(_footprints.load(text, 1000), expected != 0)
+
+
+def test_notes_tell_of_otsus_threshold_and_of_dark_ink(tmp_path):
+    page = data.text()
+    save(tmp_path / "page.png", page)
+    threshold, ink = cnncore("skeletonize", "page.png", "-o", "out.png").lines
+    assert f"page.png: note: thresholded at {threshold_otsu(page)} by Otsu" in threshold
+    assert "--invert" in ink
+    done = cnncore("skeletonize", "page.png", "-o", "new/out.png", "--invert", "--quiet")
+    assert (done.stdout, done.stderr) == ("", "")
+    assert_same(load("new/out.png"), as_bytes(~sk.skeletonize(page <= threshold_otsu(page))))
+
+
+def test_notes_on_many_pages_are_cut_short(capsys):
+    tifffile.imwrite("pages.tif", np.stack([GREY // 2 + shift for shift in range(9)]))
+    assert main(["opening", "pages.tif", "--threshold", "otsu", "-o", "out.tif"]) == 0
+    assert capsys.readouterr().err.splitlines()[2:] == [
+        "cnncore: pages.tif: note: and 7 more notes"
+    ]
+
+
+def test_a_folder_stands_for_its_images(tmp_path):
+    for name in ("in/a.png", "in/b.gif", "in/.hidden.png"):
+        save(tmp_path / name, GREY)
+    (tmp_path / "in/notes.txt").write_text("not an image")
+    assert main(["erosion", "in", "-o", "out"]) == 0
+    assert main(["erosion", "corner.png", "-o", "out"]) == 0
+    assert names_in(tmp_path / "out") == ["a.png", "b.png", "corner.png"]
+
+
+def test_long_work_shows_a_bar_on_a_terminal(tmp_path):
+    save(tmp_path / "in.png", data.camera())
+    reader, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    endless = command_line("run", "diffusion", "in.png", "-o", "out.png", "--t-end", "1e8")
+    shown = b""
+    with subprocess.Popen(endless, stderr=terminal) as process, suppress(OSError):
+        os.close(terminal)
+        while b"%|" not in shown and (more := os.read(reader, 1000)):
+            shown += more
+        process.terminate()
+    os.close(reader)
+    assert b"in.png:" in shown
+    assert b"%|" in shown
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(operation.name for operation in OPERATIONS),
+        *("run", "templates", "compare", "demo", "info"),
+        *(
+            "compare skeletons",
+            "compare morphology",
+            "compare restorations",
+            "compare enlargements",
+        ),
+    ],
+)
+def test_help_ends_with_an_example_that_parses(name, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([*name.split(), "--help"])
+    example = capsys.readouterr().out.splitlines()[-1].strip()
+    assert example.startswith(f"cnncore {name}")
+    assert callable(parse(example.split()[1:]).command)
+
+
+def test_simple_work_loads_no_heavy_module():
+    heavy = ["scipy", "skimage", "matplotlib", "dask", "tqdm", "tifffile", "cnncore.cnn"]
+    cnncore("skeletonize", "flipped.png", "-o", "out.png", without=heavy)
+    assert "skeletonize" in cnncore(without=[*heavy, "PIL"]).stdout
+
+
+def test_info():
+    assert __version__ in cnncore("info").stdout
+
+
+def test_templates_lists_and_shows_the_library(capsys):
+    assert main(["templates"]) == 0
+    assert [
+        line.split()[0] for line in capsys.readouterr().out.splitlines()
+    ] == cnn.templates.names()
+    for name in cnn.templates.names():
+        assert main(["templates", name]) == 0
+    assert "          -1   8  -1\n" in capsys.readouterr().out
