@@ -1,7 +1,8 @@
 /* A sheet of bytes says which cells are known, so one word tests the eight pixels of a window.
  *
- * Work follows the front: a window sleeps once a whole cycle has changed nothing around it, and is
- * woken by the next change. A stall is thus the moment when all the unfinished windows sleep. */
+ * On thin scratches every window is busy until it is finished, and each phase simply tests them
+ * all. Once that mostly finds nothing, work follows the front: a window sleeps after a cycle with
+ * no change around it, and the next change wakes it. A stall is then the moment when all sleep. */
 #include "scratches/fill.h"
 
 #include <string.h>
@@ -9,42 +10,61 @@
 #include "runtime/parallel.h"
 
 #define PHASES 8
-#define STRICT_PHASES (2 * PHASES) /* those that ask for four neighbours */
+#define STRICT_CYCLES 2 /* those that ask for four neighbours */
+#define ANY_SIDE PHASES /* the step after a stall, in place of a phase */
 
-#define NS_PER_WINDOW 8.0 /* measured */
+/* Measured: the time to test a window, and the tests that cost as much as tracking one change. */
+#define NS_PER_TEST 3.0
+#define TESTS_PER_CHANGE 40
+
 #define WINDOWS_PER_TASK 1024
 
-/* A neighbour, as a row of the window and a step along it. Clockwise from the north-west. */
-typedef struct {
+/* The rows around a window, and its neighbours clockwise from the north-west. */
+enum { ABOVE, LEVEL, BELOW };
+static const struct {
     int row, step;
-} direction;
-
-static const direction ring[PHASES] = {
-    {REACH - 1, -1}, {REACH - 1, 0}, {REACH - 1, 1},  {REACH, 1},
-    {REACH + 1, 1},  {REACH + 1, 0}, {REACH + 1, -1}, {REACH, -1},
-};
+} ring[PHASES] = {{ABOVE, -1}, {ABOVE, 0}, {ABOVE, 1},  {LEVEL, 1},
+                  {BELOW, 1},  {BELOW, 0}, {BELOW, -1}, {LEVEL, -1}};
 
 /* A word with a byte for each column of a window, 0 or 1. */
 typedef uint64_t flags;
 
+/* All that a test needs of an awake window. */
 typedef struct {
-    flags unfilled, just_filled;
-    int64_t sleeps_after; /* the last phase that could fill more, with its surroundings as now */
-    bool is_awake, is_stalled;
-} window_state;
+    ptrdiff_t at[3];
+    flags unfilled;
+} worksite;
+
+typedef struct {
+    worksite *site;
+    flags filled;
+} change;
+
+/* The bits of a window's state. DISTURBED: a change touched it in this cycle. SIGNALLED: it has
+ * woken its neighbours in this cycle. STALLED: it is in the list of that name. */
+enum { AWAKE = 1, DISTURBED = 2, SIGNALLED = 4, STALLED = 8 };
 
 typedef struct {
     const layout *plan;
     double *values;
     uint8_t *known;
-    window_state *states;
+    uint8_t *states;
 
-    /* Indices of windows. The stalled ones have fallen asleep, unfinished, since the last stall:
-     * no other sleeper can have a pixel with a known neighbour. */
-    ptrdiff_t *awake, *stalled, *changed;
-    ptrdiff_t awake_count, stalled_count;
+    worksite *sites;
+    ptrdiff_t *awake; /* the window of each site */
+    ptrdiff_t awake_count;
 
-    int64_t phase;
+    /* The windows that have fallen asleep, unfinished, since the last stall. No other sleeper can
+     * have a pixel with a known neighbour. */
+    ptrdiff_t *stalled;
+    ptrdiff_t stalled_count;
+
+    change *changes; /* each task has a stretch as long as its share of the sites */
+    ptrdiff_t *change_counts;
+
+    int phase;
+    bool is_strict, tracks_changes;
+    int64_t test_balance; /* the tests of this cycle, less what its changes would cost to track */
 } filling;
 
 static flags read_flags(const uint8_t *bytes)
@@ -62,181 +82,220 @@ static void toggle_flags(uint8_t *bytes, flags word)
 
 static flags bits_to_flags(unsigned bits)
 {
-    /* Seven shifted copies that do not overlap; the eighth bit would, so it goes alone. */
+    /* Shifted copies of seven bits do not overlap. The eighth would, so it goes alone. */
     const flags low = (bits & 0x7f) * UINT64_C(0x0002040810204081) & UINT64_C(0x0101010101010101);
     return low | (flags)(bits >> 7) << 56;
 }
 
-static int first_flag(flags word) { return __builtin_ctzll(word) / 8; }
-
-/* The neighbour, in a direction, of a window's first pixel. */
-static ptrdiff_t neighbour(const layout *plan, const window *w, direction towards)
+static ptrdiff_t neighbour(const worksite *site, int direction)
 {
-    const ptrdiff_t row = w->row + towards.row - REACH;
-    return row < 0 || row >= plan->height ? NOWHERE : w->at[towards.row] + towards.step;
+    return site->at[ring[direction].row] + ring[direction].step;
 }
 
-/* Means are taken of differences, so that a constant stays exactly constant. */
-static inline flags fill_from_side(const filling *job, const window *w, flags unfilled,
-                                   const direction side[4], int count)
+/* Lists the sites that have pixels with all the neighbours of a side known, and fills those. The
+ * mean is taken of differences, so that a constant stays exactly constant. */
+static inline ptrdiff_t fill_from_side(const filling *job, worksite *site, const worksite *end,
+                                       change *changes, int count)
 {
-    ptrdiff_t from[4];
-    flags ready = unfilled;
+    const uint8_t *known = job->known;
+    int rows[4], steps[4];
     for (int n = 0; n < count; n++) {
-        from[n] = neighbour(job->plan, w, side[n]);
-        ready &= read_flags(job->known + from[n]);
+        const int direction = (job->phase + PHASES + 1 - n) % PHASES;
+        rows[n] = ring[direction].row;
+        steps[n] = ring[direction].step;
     }
-    for (flags left = ready; left; left &= left - 1) {
-        double *cells = job->values + first_flag(left);
-        const double first = cells[from[0]];
-        double excess = cells[from[1]] - first;
-        for (int n = 2; n < count; n++)
-            excess += cells[from[n]] - first;
-        cells[w->at[REACH]] = first + excess * (1.0 / count);
+
+    ptrdiff_t found = 0;
+    for (; site < end; site++) {
+        flags ready = site->unfilled;
+        for (int n = 0; n < count; n++)
+            ready &= read_flags(known + site->at[rows[n]] + steps[n]);
+        changes[found] = (change){site, ready};
+        found += ready != 0;
     }
-    return ready;
+
+    for (const change *each = changes; each < changes + found; each++)
+        for (flags left = each->filled; left; left &= left - 1) {
+            const ptrdiff_t *at = each->site->at;
+            double *cells = job->values + __builtin_ctzll(left) / 8;
+            const double first = cells[at[rows[0]] + steps[0]];
+            double excess = 0;
+            for (int n = 1; n < count; n++)
+                excess += cells[at[rows[n]] + steps[n]] - first;
+            cells[at[LEVEL]] = first + excess * (1.0 / count);
+        }
+    return found;
 }
 
-static flags fill_from_any_side(const filling *job, const window *w, flags unfilled)
+static double mean_of_known(const filling *job, const worksite *site, int column)
 {
-    ptrdiff_t from[PHASES];
-    flags ready = 0;
-    for (int n = 0; n < PHASES; n++) {
-        from[n] = neighbour(job->plan, w, ring[n]);
-        ready |= unfilled & read_flags(job->known + from[n]);
+    double first = 0, excess = 0;
+    int count = 0;
+    for (int direction = 0; direction < PHASES; direction++) {
+        const ptrdiff_t cell = neighbour(site, direction) + column;
+        if (job->known[cell]) {
+            first = count++ ? first : job->values[cell];
+            excess += job->values[cell] - first;
+        }
     }
-    for (flags left = ready; left; left &= left - 1) {
-        const int i = first_flag(left);
-        double first = 0, excess = 0;
-        int count = 0;
-        for (int n = 0; n < PHASES; n++)
-            if (job->known[from[n] + i]) {
-                first = count++ ? first : job->values[from[n] + i];
-                excess += job->values[from[n] + i] - first;
-            }
-        job->values[w->at[REACH] + i] = first + excess / count;
-    }
-    return ready;
+    return first + excess / count;
 }
 
-/* Tasks write values, which nobody reads until `commit` has marked them as known. */
-static void phase_task(void *argument, ptrdiff_t task, int worker)
+static ptrdiff_t fill_from_any_side(const filling *job, worksite *site, const worksite *end,
+                                    change *changes)
 {
-    (void)worker;
-    const filling job = *(const filling *)argument;
-    direction side[4];
-    for (int n = 0; n < 4; n++)
-        side[n] = ring[(job.phase + PHASES + 1 - n) % PHASES];
-    const ptrdiff_t end = cnn_min((task + 1) * WINDOWS_PER_TASK, job.awake_count);
-    for (ptrdiff_t i = task * WINDOWS_PER_TASK; i < end; i++) {
-        const window *w = job.plan->windows + job.awake[i];
-        window_state *state = job.states + job.awake[i];
-        state->just_filled = job.phase < STRICT_PHASES
-                                 ? fill_from_side(&job, w, state->unfilled, side, 4)
-                                 : fill_from_side(&job, w, state->unfilled, side, 3);
+    ptrdiff_t found = 0;
+    for (; site < end; site++) {
+        flags ready = 0;
+        for (int direction = 0; direction < PHASES; direction++)
+            ready |= site->unfilled & read_flags(job->known + neighbour(site, direction));
+        for (flags left = ready; left; left &= left - 1) {
+            const int column = __builtin_ctzll(left) / 8;
+            job->values[site->at[LEVEL] + column] = mean_of_known(job, site, column);
+        }
+        changes[found] = (change){site, ready};
+        found += ready != 0;
     }
+    return found;
 }
 
-static void stall_task(void *argument, ptrdiff_t task, int worker)
+/* Writes values, which nobody reads until `commit_task` has marked them as known. */
+static void fill_task(void *argument, ptrdiff_t task, int worker)
 {
     (void)worker;
     const filling *job = argument;
-    const ptrdiff_t end = cnn_min((task + 1) * WINDOWS_PER_TASK, job->awake_count);
-    for (ptrdiff_t i = task * WINDOWS_PER_TASK; i < end; i++) {
-        window_state *state = job->states + job->awake[i];
-        state->just_filled =
-            fill_from_any_side(job, job->plan->windows + job->awake[i], state->unfilled);
+    const ptrdiff_t start = task * WINDOWS_PER_TASK;
+    worksite *first = job->sites + start;
+    const worksite *end = job->sites + cnn_min(start + WINDOWS_PER_TASK, job->awake_count);
+    change *changes = job->changes + start;
+    job->change_counts[task] = job->phase == ANY_SIDE ? fill_from_any_side(job, first, end, changes)
+                               : job->is_strict       ? fill_from_side(job, first, end, changes, 4)
+                                                      : fill_from_side(job, first, end, changes, 3);
+}
+
+static void commit_task(void *argument, ptrdiff_t task, int worker)
+{
+    (void)worker;
+    const filling job = *(const filling *)argument;
+    const change *each = job.changes + task * WINDOWS_PER_TASK;
+    for (const change *end = each + job.change_counts[task]; each < end; each++) {
+        toggle_flags(job.known + each->site->at[LEVEL], each->filled);
+        each->site->unfilled ^= each->filled;
     }
 }
 
-static void keep_awake(filling *job, ptrdiff_t index)
+static worksite open_site(const layout *plan, const window *w, flags unfilled)
 {
-    window_state *state = job->states + index;
-    if (state->unfilled && !state->is_awake) {
-        state->is_awake = true;
+    return (worksite){{w->row > 0 ? w->at[REACH - 1] : NOWHERE, w->at[REACH],
+                       w->row + 1 < plan->height ? w->at[REACH + 1] : NOWHERE},
+                      unfilled};
+}
+
+static void wake(filling *job, const window *w)
+{
+    const ptrdiff_t index = w - job->plan->windows;
+    if (job->states[index] & AWAKE)
+        return;
+    const flags unfilled = bits_to_flags(w->unknown) & ~read_flags(job->known + w->at[REACH]);
+    if (unfilled) {
+        job->states[index] |= AWAKE;
+        job->sites[job->awake_count] = open_site(job->plan, w, unfilled);
         job->awake[job->awake_count++] = index;
     }
 }
 
-static void wake_around(filling *job, const window *centre, flags filled)
+static void signal_neighbours(filling *job, ptrdiff_t index)
 {
+    if (job->states[index] & SIGNALLED)
+        return;
+    job->states[index] |= SIGNALLED;
     const layout *plan = job->plan;
-    const ptrdiff_t left = centre->column + first_flag(filled) - 1;
-    const ptrdiff_t right = centre->column + WINDOW - __builtin_clzll(filled) / 8;
+    const window *centre = plan->windows + index;
     const ptrdiff_t last_row = cnn_min(centre->row + 1, plan->height - 1);
     for (ptrdiff_t row = cnn_max(centre->row - 1, 0); row <= last_row; row++)
-        for (const window *w = first_window_after(plan, row, left);
-             w < row_end(plan, row) && w->column <= right; w++) {
-            job->states[w - plan->windows].sleeps_after = job->phase + PHASES;
-            keep_awake(job, w - plan->windows);
+        for (const window *w = first_window_after(plan, row, centre->column - 1);
+             w < row_end(plan, row) && w->column <= centre->column + WINDOW; w++) {
+            wake(job, w);
+            job->states[w - plan->windows] |= DISTURBED;
         }
 }
 
-/* Marks what was just filled as known, and settles who is awake for the next phase. */
-static void commit(cnn_context *context, filling *job)
+static bool run_phase(cnn_context *context, filling *job, int phase)
 {
-    const ptrdiff_t count = job->awake_count;
-    ptrdiff_t kept = 0, changes = 0;
-    for (ptrdiff_t i = 0; i < count; i++) {
-        const ptrdiff_t index = job->awake[i];
-        window_state *state = job->states + index;
-        toggle_flags(job->known + job->plan->windows[index].at[REACH], state->just_filled);
-        state->unfilled ^= state->just_filled;
-        job->changed[changes] = job->awake[kept] = index;
-        changes += state->just_filled != 0;
-        kept += state->is_awake = (state->unfilled != 0) & (job->phase < state->sleeps_after);
-        if (job->phase >= state->sleeps_after && state->unfilled && !state->is_stalled) {
-            state->is_stalled = true;
-            job->stalled[job->stalled_count++] = index;
-        }
+    const int threads = cnn_threads_for(context, NS_PER_TEST * (double)job->awake_count);
+    const ptrdiff_t tasks = cnn_ceil_div(job->awake_count, WINDOWS_PER_TASK);
+    job->phase = phase;
+    job->test_balance += job->awake_count;
+    if (!cnn_parallel_for(context, threads, tasks, fill_task, job) ||
+        !cnn_parallel_for(context, threads, tasks, commit_task, job))
+        return false;
+    for (ptrdiff_t task = 0; task < tasks && cnn_poll(context); task++) {
+        const change *changes = job->changes + task * WINDOWS_PER_TASK;
+        job->test_balance -= TESTS_PER_CHANGE * job->change_counts[task];
+        for (ptrdiff_t i = 0; job->tracks_changes && i < job->change_counts[task]; i++)
+            signal_neighbours(job, job->awake[changes[i].site - job->sites]);
     }
-    job->awake_count = kept;
-
-    /* Nobody sleeps before the end of the first cycle with three neighbours. */
-    for (ptrdiff_t i = 0; job->phase >= STRICT_PHASES && i < changes; i++) {
-        const ptrdiff_t index = job->changed[i];
-        wake_around(job, job->plan->windows + index, job->states[index].just_filled);
-        if (i % WINDOWS_PER_TASK == WINDOWS_PER_TASK - 1 && !cnn_poll(context))
-            return;
-    }
-}
-
-static bool run_step(cnn_context *context, filling *job, cnn_task *task)
-{
-    const int threads = cnn_threads_for(context, NS_PER_WINDOW * (double)job->awake_count);
-    if (cnn_parallel_for(context, threads, cnn_ceil_div(job->awake_count, WINDOWS_PER_TASK), task,
-                         job))
-        commit(context, job);
     return cnn_ok(context);
 }
 
-static void wake_the_stalled(filling *job)
+/* Closes the sites that are finished or, if changes are tracked, undisturbed. */
+static void close_idle_sites(filling *job)
+{
+    ptrdiff_t kept = 0;
+    for (ptrdiff_t i = 0; i < job->awake_count; i++) {
+        const ptrdiff_t index = job->awake[i];
+        const bool is_unfinished = job->sites[i].unfilled != 0;
+        uint8_t state = job->states[index];
+        const bool is_idle = job->tracks_changes && !(state & DISTURBED);
+        if (is_idle && is_unfinished && !(state & STALLED)) {
+            job->stalled[job->stalled_count++] = index;
+            state |= STALLED;
+        }
+        const bool stays = is_unfinished & !is_idle;
+        job->states[index] = (uint8_t)((state & STALLED) | stays * AWAKE);
+        job->sites[kept] = job->sites[i];
+        job->awake[kept] = index;
+        kept += stays;
+    }
+    job->awake_count = kept;
+}
+
+static bool break_stall(cnn_context *context, filling *job)
 {
     while (job->stalled_count > 0) {
         const ptrdiff_t index = job->stalled[--job->stalled_count];
-        job->states[index].is_stalled = false;
-        keep_awake(job, index);
+        job->states[index] &= (uint8_t)~STALLED;
+        wake(job, job->plan->windows + index);
+    }
+    return run_phase(context, job, ANY_SIDE);
+}
+
+static void open_sites(void *argument, ptrdiff_t row)
+{
+    const filling *job = argument;
+    for (ptrdiff_t i = job->plan->row_starts[row]; i < job->plan->row_starts[row + 1]; i++) {
+        const window *w = job->plan->windows + i;
+        job->sites[i] = open_site(job->plan, w, bits_to_flags(w->unknown));
+        job->awake[i] = i;
+        job->states[i] = AWAKE;
+        toggle_flags(job->known + w->at[REACH], job->sites[i].unfilled);
     }
 }
 
 static bool start_filling(cnn_context *context, filling *job)
 {
     const layout *plan = job->plan;
-    job->states = cnn_alloc(context, plan->count, sizeof(window_state));
-    job->awake = cnn_alloc(context, 3 * plan->count, sizeof(ptrdiff_t));
     job->known = new_sheets(context, plan, 1, 1, true);
-    if (!cnn_ok(context))
+    job->states = cnn_alloc(context, plan->count, 1);
+    job->sites = cnn_alloc(context, plan->count, sizeof(worksite));
+    job->awake = cnn_alloc(context, plan->count, sizeof(ptrdiff_t));
+    job->stalled = cnn_alloc(context, plan->count, sizeof(ptrdiff_t));
+    job->changes = cnn_alloc(context, plan->count, sizeof(change));
+    job->change_counts =
+        cnn_alloc(context, cnn_ceil_div(plan->count, WINDOWS_PER_TASK), sizeof(ptrdiff_t));
+    if (!cnn_ok(context) ||
+        !for_each_row(context, plan, NS_PER_TEST * (double)plan->count, open_sites, job))
         return false;
-    job->stalled = job->awake + plan->count;
-    job->changed = job->stalled + plan->count;
-
-    for (ptrdiff_t i = 0; i < plan->count; i++) {
-        const flags unfilled = bits_to_flags(plan->windows[i].unknown);
-        toggle_flags(job->known + plan->windows[i].at[REACH], unfilled);
-        job->states[i] = (window_state){
-            .unfilled = unfilled, .sleeps_after = STRICT_PHASES + PHASES - 1, .is_awake = true};
-        job->awake[i] = i;
-    }
     job->awake_count = plan->count;
     memset(job->known, false, SHEET_MARGIN);
     clear_ghosts(plan, job->known, 1, true);
@@ -248,20 +307,20 @@ bool fill_from_rim(cnn_context *context, const layout *plan, double *values)
     filling job = {.plan = plan, .values = values};
     if (!start_filling(context, &job))
         return false;
-    for (; job.awake_count > 0; job.phase++) {
-        if (!run_step(context, &job, phase_task))
-            return false;
-        const bool ends_cycle = job.phase % PHASES == PHASES - 1 || job.awake_count == 0;
-        if (job.awake_count == 0) {
-            job.phase += PHASES - 1 - job.phase % PHASES; /* the rest of this cycle is idle */
-            wake_the_stalled(&job);
-            run_step(context, &job, stall_task);
-        }
-        if (ends_cycle && !count_round(context))
+    for (int64_t cycle = 0; job.awake_count > 0 && count_round(context); cycle++) {
+        job.is_strict = cycle < STRICT_CYCLES;
+        job.test_balance = 0;
+        for (int phase = 0; phase < PHASES; phase++)
+            if (!run_phase(context, &job, phase))
+                return false;
+        close_idle_sites(&job);
+        job.tracks_changes |= !job.is_strict && job.test_balance > 0;
+        if (job.awake_count == 0 && !break_stall(context, &job))
             return false;
     }
-    cnn_free(context, job.states);
-    cnn_free(context, job.awake);
-    cnn_free(context, job.known);
-    return true;
+    void *blocks[] = {job.known,   job.states,  job.sites,        job.awake,
+                      job.stalled, job.changes, job.change_counts};
+    for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
+        cnn_free(context, blocks[i]);
+    return cnn_ok(context);
 }
