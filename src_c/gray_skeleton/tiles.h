@@ -5,8 +5,8 @@
 #include "runtime/array.h"
 #include "runtime/context.h"
 
-/* A tile is one cache line wide. Lower tiles sleep sooner and cost more to track: on photographs
- * the time is flat from 4 rows to 16. */
+/* A tile is one cache line wide. Lower tiles sleep sooner and cost more to track: on photographs,
+ * 8 rows did better than 4 or 16. */
 #define TILE_BYTES CNN_ALIGNMENT
 #define TILE_ROWS 8
 
@@ -16,10 +16,15 @@ typedef struct {
     ptrdiff_t pitch, width;
 } gray_step;
 
-/* Writes `rows` rows of the tiles whose bits are set in `awake`, and sets in `changed` the bits of
- * those that differ from the source. Both bitmaps have `words` words. */
-typedef void gray_peel(const gray_step *step, const void *source, void *target, ptrdiff_t rows,
-                       const uint64_t *awake, uint64_t *changed, ptrdiff_t words);
+/* A bit for each of 64 tiles: whether it changed at all, and whether along each of its edges. */
+typedef struct {
+    uint64_t anywhere, top, bottom, left, right;
+} gray_changes;
+
+/* Writes `rows` rows of the tiles whose bits are set in `awake`. The first of the 64 is at column
+ * `start` of the rows that source and target point at. */
+typedef gray_changes gray_peel(const gray_step *step, const void *source, void *target,
+                               ptrdiff_t rows, ptrdiff_t start, uint64_t awake);
 
 typedef struct {
     gray_peel *peel[CNN_DTYPES];

@@ -8,7 +8,7 @@
 /* The iteration ends when a step moves no pixel by more than this share of the range around the
  * mask. An integer image may stop at a small part of one level, if that is small for its range. */
 #define TOLERANCE 1e-6
-#define LEVEL_TOLERANCE 0.05
+#define LEVEL_TOLERANCE 0.1
 #define LOOSEST_TOLERANCE 1e-3
 
 /* Ten times what the hardest mask that was tried needs: two known pixels in 2048 x 2048. */

@@ -18,7 +18,7 @@ def test_equals_the_reference_over_the_whole_range(dtype, every_route, rng):
 
 def test_sleeping_tiles_miss_nothing(every_route, rng):
     terraces = (ndimage.gaussian_filter(rng.normal(size=(120, 300)), 12) * 60).astype(np.int8)
-    wide = np.tile(data.camera()[200:220], 9)  # more tiles than one word of the frontier holds
+    wide = np.tile(terraces[:40], 4).astype(float)  # more tiles than a word of the frontier holds
     for image in (data.camera()[60:260, 150:400], terraces, wide):
         assert_same(gray_skeletonize(image), reference.gray_skeletonize(image))
 
