@@ -24,21 +24,32 @@ _SUBMODULES = (
     "analogic",
     "cnn",
     "compare",
+    "dask",
     "filters",
     "morphology",
+    "plot",
     "restoration",
     "transform",
 )
 
 if _TYPE_CHECKING:
+    from cnncore import analogic as analogic
+    from cnncore import cnn as cnn
+    from cnncore import compare as compare
+    from cnncore import dask as dask
+    from cnncore import filters as filters
     from cnncore import morphology as morphology
+    from cnncore import plot as plot
+    from cnncore import restoration as restoration
+    from cnncore import transform as transform
+else:
 
-
-def __getattr__(name: str) -> _ModuleType:
-    if name in _SUBMODULES:
-        return _import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    def __getattr__(name: str) -> _ModuleType:
+        if name in _SUBMODULES:
+            return _import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_SUBMODULES])
+    # help() and inspect fetch every name listed here, so those that need an extra stay out.
+    return sorted({*__all__, *_SUBMODULES} - {"dask", "plot"})
