@@ -46,7 +46,9 @@ CNN_INLINE NUMBER OWN(mean3)(NUMBER a, NUMBER b, NUMBER c)
 CNN_INLINE NUMBER OWN(mean4)(NUMBER a, NUMBER b, NUMBER c, NUMBER d)
 {
     const NUMBER mean = (a / 4 + b / 4) + (c / 4 + d / 4);
-    return (a == b) & (a == c) & (a == d) & (mean == mean) ? a : mean;
+    /* Testing the mean keeps it out of a branch, in which GCC would not vectorise it. */
+    const bool are_equal = (a == b) & (a == c) & (a == d) & (mean == mean);
+    return are_equal ? a : mean;
 }
 
 #endif

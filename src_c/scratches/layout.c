@@ -43,8 +43,12 @@ bool for_each_row(cnn_context *context, const layout *plan, double work_ns,
 
 const window *first_window_after(const layout *plan, ptrdiff_t row, ptrdiff_t column)
 {
-    const window *first = row_begin(plan, row);
-    for (ptrdiff_t count = row_end(plan, row) - first; count > 0; count /= 2)
+    /* Only so many windows fit on either side of the column, which in a wide hole settles it. */
+    const ptrdiff_t total = row_end(plan, row) - row_begin(plan, row);
+    const ptrdiff_t most = cnn_min(total, cnn_max(column, 0) / WINDOW);
+    const ptrdiff_t least = cnn_max(total - (plan->width - column) / WINDOW - 2, 0);
+    const window *first = row_begin(plan, row) + least;
+    for (ptrdiff_t count = most - least; count > 0; count /= 2)
         first += first[count / 2].column + WINDOW <= column ? count - count / 2 : 0;
     return first;
 }

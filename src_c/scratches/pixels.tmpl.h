@@ -55,7 +55,8 @@ static void TYPED(widen_ranges)(void *low, void *high, const void *pixels, ptrdi
     const pixel *restrict values = pixels;
     for (ptrdiff_t i = 0; i < count; i++) {
         const pixel value = values[i];
-        lows[i] = (value < lows[i]) | (PIXEL_IS_FLOAT && isnan((double)value)) ? value : lows[i];
+        const bool is_nan = isnan((double)value), is_lower = value < lows[i];
+        lows[i] = (is_lower | is_nan) ? value : lows[i];
         highs[i] = value > highs[i] ? value : highs[i];
     }
 }
