@@ -15,6 +15,8 @@ from cnncore._inputs import Array, pieces
 
 # Enough for each level of a 16-bit image to have its own, in whatever dtype it is stored.
 _BINS = 1 << 16
+_OWN_BINS = (np.uint8, np.uint16)  # whose values are bin numbers as they stand
+_CORNER = 64
 _LUMINANCE = np.array([0.2125, 0.7154, 0.0721])  # as in skimage.color.rgb2gray
 
 
@@ -34,11 +36,14 @@ def mask_level(image: Array) -> Any:
     """
     if image.dtype == bool:
         return np.True_
-    values = extremes(image)
-    for level in (white(image.dtype), 1, 255):
-        if all(value in (0, level) for value in values.tolist()):
-            return image.dtype.type(level)
-    return None
+    levels = [white(image.dtype), 1, 255]
+    # A corner shows that most grey images are no masks, and so saves a pass over the whole.
+    for part in (image[(slice(_CORNER),) * image.ndim], image):
+        values = extremes(part).tolist()
+        levels = [level for level in levels if all(value in (0, level) for value in values)]
+        if not levels:
+            return None
+    return image.dtype.type(levels[0])
 
 
 def luminance(pixels: Array) -> Array:
@@ -61,16 +66,16 @@ def finite_range(image: Array) -> tuple[float, float]:
 
 
 def otsu(image: Array) -> float:
-    """Return the highest level of the darker of Otsu's two classes."""
+    """Return the highest level of the darker of Otsu's two classes; 0 for a flat image."""
     from skimage.filters import threshold_otsu
 
-    low, high = finite_range(image)
-    if low == high:
-        return 0.0
-    exact = image.dtype.kind != "f" and high - low < _BINS
+    low, high = (0.0, _BINS - 1.0) if image.dtype in _OWN_BINS else finite_range(image)
+    exact = low == high or (image.dtype.kind != "f" and high - low < _BINS)
     width = 1.0 if exact else (high - low) / (_BINS - 1)
     counts = np.sum(_of_blocks(partial(_histogram, low=low, width=width), image), axis=0)
     used = np.flatnonzero(counts)
+    if len(used) == 1:
+        return 0.0
     last = float(threshold_otsu(hist=(counts[used], used)))
     return low + (last if exact else last + 0.5) * width
 
@@ -83,8 +88,9 @@ def each_block(function: Callable[[Array], Array], image: Any, dtype: DTypeLike)
 
 
 def _histogram(block: Array, low: float, width: float) -> Array:
-    bins = np.rint((block.astype(np.float64) - low) / width).astype(np.intp)
-    return np.bincount(bins.ravel(), minlength=_BINS)
+    if block.dtype not in _OWN_BINS:
+        block = np.rint((block.astype(np.float64) - low) / width).astype(np.uint16)
+    return np.bincount(block.ravel(), minlength=_BINS)
 
 
 def _block_extremes(block: Array) -> Array:

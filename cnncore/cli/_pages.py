@@ -59,8 +59,10 @@ def as_mask(
     if threshold is None or isinstance(threshold, str):
         threshold = _levels.otsu(grey)
         note(f"thresholded at {threshold:.6g} by Otsu's method; --threshold sets another level")
-    elif grey.dtype.kind == "f":
-        _levels.finite_range(grey)
+    elif grey.dtype.kind == "f" or isinstance(grey, np.ndarray):  # only NaN is worth a lazy pass
+        low, high = _levels.finite_range(grey)
+        if not low <= threshold < high:
+            note(f"--threshold {threshold:g} divides nothing: values run from {low:g} to {high:g}")
     return grey > threshold, full
 
 

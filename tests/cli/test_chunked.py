@@ -80,7 +80,7 @@ def test_the_size_limit_applies_only_to_what_is_loaded_whole(capsys):
 
 def test_bad_stores_are_named_and_other_data_is_never_replaced(tmp_path):
     store("good.zarr", GREY, zarr_format=2)
-    zarr.create_group("group.zarr").create_array("0", data=GREY)
+    zarr.create_group("group.zarr").create_array("0", shape=(4, 4), dtype="u1")
     store("pickled.zarr", GREY, zarr_format=2, compressors=None)
     header = tmp_path / "pickled.zarr/.zarray"
     header.write_text(json.dumps(json.loads(header.read_text()) | {"compressor": {"id": "pickle"}}))

@@ -154,6 +154,27 @@ def test_notes_tell_of_otsus_threshold_and_of_dark_ink(tmp_path):
     assert_same(load("new/out.png"), as_bytes(~sk.skeletonize(page <= threshold_otsu(page))))
 
 
+def test_a_threshold_in_the_wrong_units_is_noted(capsys):
+    np.save("in.npy", np.linspace(0, 1, 12).reshape(3, 4))
+    assert main(["thin", "in.npy", "--threshold", "128", "-o", "out.npy"]) == 0
+    assert "values run from 0 to 1" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i1", "i8", "f2"])
+@pytest.mark.parametrize("value", [0, 1, 77])
+def test_a_flat_image_is_all_object_unless_it_is_zero(dtype, value):
+    np.save("in.npy", np.full((5, 6), value, dtype))
+    assert main(["fill-holes", "in.npy", "-o", "out.npy"]) == 0
+    assert_same(np.load("out.npy") != 0, np.full((5, 6), value != 0))
+
+
+def test_an_image_that_only_starts_like_a_mask_is_grey():
+    image = np.pad(GREY, (100, 0))
+    np.save("in.npy", image)
+    assert main(["erosion", "in.npy", "-o", "out.npy"]) == 0
+    assert_same(np.load("out.npy"), sk.erosion(image))
+
+
 def test_notes_on_many_pages_are_cut_short(capsys):
     tifffile.imwrite("pages.tif", np.stack([GREY // 2 + shift for shift in range(9)]))
     assert main(["opening", "pages.tif", "--threshold", "otsu", "-o", "out.tif"]) == 0

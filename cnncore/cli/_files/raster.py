@@ -1,6 +1,7 @@
 """Reads PNG, JPEG, BMP, Netpbm, GIF and WebP with Pillow, at their full depth."""
 
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from PIL import ExifTags, Image, ImageFile, ImageSequence, UnidentifiedImageError
@@ -23,11 +24,7 @@ Image.MAX_IMAGE_PIXELS = None  # --max-pixels takes its place
 
 
 def read(path: Path, max_pixels: int) -> Document:
-    try:
-        image = Image.open(path, formats=_FORMATS)
-    except UnidentifiedImageError:
-        raise ValueError("not an image in a known format, or its header is damaged") from None
-    with image:
+    with path.open("rb") as file, _opened(file) as image:
         # The further frames of a camera's JPEG are previews and depth maps.
         count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
         pages, pixels = [], 0
@@ -49,6 +46,13 @@ def samples_of(image: Image.Image) -> Array:
         return samples.astype(np.uint16) if sixteen_bits else samples
     mode = ("L" if image.mode in ("L", "LA") else "RGB") + "A" * image.has_transparency_data
     return np.asarray(image if image.mode == mode else image.convert(mode))
+
+
+def _opened(file: BinaryIO) -> ImageFile.ImageFile:
+    try:
+        return Image.open(file, formats=_FORMATS)
+    except UnidentifiedImageError:
+        raise ValueError("not an image in a known format, or its header is damaged") from None
 
 
 def _page(path: Path, image: ImageFile.ImageFile) -> Page:
