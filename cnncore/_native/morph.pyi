@@ -13,7 +13,7 @@ class Plan:
         taps: _Array,
         before: _Array,
         after: _Array,
-        small: int,
+        shape: int,
         heights: _Array | None,
     ) -> None: ...
     def run(

@@ -9,7 +9,7 @@ cnp.import_array()
 
 
 cdef extern from "morph/morph.h":
-    ctypedef enum cnn_small_shape:
+    ctypedef enum cnn_shape:
         pass
 
     ctypedef struct cnn_plan:
@@ -21,7 +21,7 @@ cdef extern from "morph/morph.h":
         const void *heights
         const ptrdiff_t *before
         const ptrdiff_t *after
-        cnn_small_shape small
+        cnn_shape shape
 
     ctypedef enum cnn_border_mode:
         pass
@@ -57,7 +57,7 @@ cdef class Plan:
     cdef tuple arrays
 
     def __cinit__(
-        self, int source_count, kinds, first_tap, taps, before, after, int small, heights
+        self, int source_count, kinds, first_tap, taps, before, after, int shape, heights
     ):
         self.arrays = kinds, first_tap, taps, before, after, heights
         self.plan = cnn_plan(
@@ -70,7 +70,7 @@ cdef class Plan:
             NULL,
             indices(before),
             indices(after),
-            <cnn_small_shape>small,
+            <cnn_shape>shape,
         )
         if heights is not None:
             self.plan.heights = view(heights).data

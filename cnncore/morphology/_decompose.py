@@ -24,9 +24,13 @@ _CHEAP = 10  # no chain of lines costs less
 def decompose(window: Window) -> Folds:
     """Return the cheapest folds for a minimum or a maximum, in which taps may overlap."""
     chords = by_chords(window)
-    if window.mask.ndim != 2 or cost(chords) <= _CHEAP:
+    axes = np.flatnonzero(np.array(window.mask.shape) > 1)
+    if len(axes) != 2 or cost(chords) <= _CHEAP:
         return chords
-    return min([chords, *_by_lines(window)], key=cost)
+    plane = Window(window.mask.squeeze(), (window.centre[axes[0]], window.centre[axes[1]]))
+    embedding = np.eye(window.mask.ndim + 1, dtype=np.intp)[[0, *(axes + 1)]]
+    chains = ([taps @ embedding for taps in chain] for chain in _by_lines(plane))
+    return min([chords, *chains], key=cost)
 
 
 def _by_lines(window: Window) -> Iterator[Folds]:

@@ -16,7 +16,7 @@ from cnncore._native.morph import Plan
 from cnncore.morphology._decompose import decompose
 from cnncore.morphology._folds import Folds, cost, mirrored
 from cnncore.morphology._footprints import Window
-from cnncore.morphology._plans import Kind, PlanBuilder
+from cnncore.morphology._plans import Kind, PlanBuilder, Shape
 
 # Sharing a pass doubles the padding, which for larger windows costs more than it saves.
 _MOST_SHARED_SIDE = 41
@@ -76,9 +76,14 @@ class Recipe(NamedTuple):
 
 
 class _Step(NamedTuple):
-    kind: Kind
     folds: Folds
+    shape: Shape
     repeats: int
+    kind: Kind = Kind.MIN
+
+    @classmethod
+    def of(cls, window: Window, repeats: int) -> "_Step":
+        return cls(decompose(window), Shape.of(window.mask), repeats)
 
 
 def recipe_for(name: str, parts: list[tuple[BoolArray, int]], ndim: int, mode: str) -> Recipe:
@@ -88,7 +93,7 @@ def recipe_for(name: str, parts: list[tuple[BoolArray, int]], ndim: int, mode: s
     extend_once = False
     if len(stages) * sum(repeats for _, repeats in windows) > 1:
         mode, extend_once = _shared_border(mode, [window for window, _ in windows])
-    decomposed = [(decompose(window), repeats) for window, repeats in windows]
+    decomposed = [_Step.of(window, repeats) for window, repeats in windows]
     if extend_once:
         decomposed = min([*_summed(windows), decomposed], key=_cost_of_passes)
     first, *second = (_steps(stage, decomposed) for stage in stages)
@@ -139,7 +144,7 @@ def _summed_shape(windows: list[tuple[Window, int]]) -> list[int]:
     return [1 + sum(along) for along in zip(*growth, strict=True)]
 
 
-def _summed(windows: list[tuple[Window, int]]) -> list[list[tuple[Folds, int]]]:
+def _summed(windows: list[tuple[Window, int]]) -> list[list[_Step]]:
     """Return the one window that a sequence amounts to, decomposed, if that is quick to find."""
     count = sum(repeats for _, repeats in windows)
     elements = sum(window.mask.size * repeats for window, repeats in windows)
@@ -149,17 +154,17 @@ def _summed(windows: list[tuple[Window, int]]) -> list[list[tuple[Folds, int]]]:
     total, *others = (window for window, repeats in windows for _ in range(repeats))
     for window in others:
         total = total.swept_by(window)
-    return [[(decompose(total), 1)]]
+    return [[_Step.of(total, 1)]]
 
 
-def _cost_of_passes(decomposed: list[tuple[Folds, int]]) -> int:
-    return sum((cost(folds) + _PASS_COST) * repeats for folds, repeats in decomposed)
+def _cost_of_passes(decomposed: list[_Step]) -> int:
+    return sum((cost(step.folds) + _PASS_COST) * step.repeats for step in decomposed)
 
 
-def _steps(stage: Stage, decomposed: list[tuple[Folds, int]]) -> list[_Step]:
+def _steps(stage: Stage, decomposed: list[_Step]) -> list[_Step]:
     return [
-        _Step(stage.kind, mirrored(folds) if stage.mirrored else folds, repeats)
-        for folds, repeats in decomposed
+        step._replace(kind=stage.kind, folds=mirrored(step.folds) if stage.mirrored else step.folds)
+        for step in decomposed
     ]
 
 
@@ -180,7 +185,8 @@ def _together(steps: list[_Step], ndim: int, finish: Finish, sources: int) -> Pa
         builder.subtract(Kind.DIFFERENCE, image, node)
     elif finish == Finish.LESS_IMAGE:
         builder.subtract(Kind.DIFFERENCE, node, image)
-    return Pass(builder.finish(), steps[0].kind)
+    alone = len(steps) == 1 and finish == Finish.NOTHING
+    return Pass(builder.finish(shape=steps[0].shape if alone else Shape.ANY), steps[0].kind)
 
 
 def _spread(folds: Folds, ndim: int, sources: int) -> Pass:

@@ -1,11 +1,10 @@
 """Assembles folds into the plans that the core runs; src_c/morph/morph.h describes them."""
 
 from enum import IntEnum
-from itertools import product
 
 import numpy as np
 
-from cnncore._inputs import Array
+from cnncore._inputs import Array, BoolArray
 from cnncore._native.morph import Plan
 from cnncore.morphology._folds import Folds, taps_on
 
@@ -22,9 +21,18 @@ class Kind(IntEnum):
     MAX_PLUS = 6
 
 
-_BOX = frozenset(product((-1, 0, 1), repeat=2))
-_SMALL_SHAPES = {_BOX: 1, frozenset(offset for offset in _BOX if 0 in offset): 2}
-"""The windows that have a kernel of their own, as in cnn_small_shape."""
+class Shape(IntEnum):
+    """The windows for which the core may have a faster way than their folds, as in cnn_shape."""
+
+    ANY = 0
+    BOX = 1
+    CROSS = 2
+
+    @classmethod
+    def of(cls, mask: BoolArray) -> "Shape":
+        if mask.ndim >= 2 and max(mask.shape[2:], default=1) == 1 and mask.all():
+            return cls.BOX
+        return cls.CROSS if np.array_equal(mask, [[0, 1, 0], [1, 1, 1], [0, 1, 0]]) else cls.ANY
 
 
 class PlanBuilder:
@@ -49,7 +57,7 @@ class PlanBuilder:
         self._append(kind, np.concatenate([taps_on(first, here), taps_on(second, here)]))
         return len(self._folds) - 1
 
-    def finish(self, heights: Array | None = None) -> Plan:
+    def finish(self, heights: Array | None = None, shape: Shape = Shape.ANY) -> Plan:
         return Plan(
             self._sources,
             np.array(self._kinds, np.intp),
@@ -57,7 +65,7 @@ class PlanBuilder:
             np.ascontiguousarray(np.concatenate(self._folds), np.intp),
             self._reach(-1),
             self._reach(+1),
-            self._small_shape(),
+            shape,
             heights,
         )
 
@@ -70,14 +78,3 @@ class PlanBuilder:
         for node, taps in enumerate(self._folds[self._sources :], start=self._sources):
             reach[node] = (reach[taps[:, 0]] + sign * taps[:, 1:]).max(axis=0)
         return np.asarray(reach[-1].clip(min=0))
-
-    def _small_shape(self) -> int:
-        plain = set(self._kinds[1:]) in ({Kind.MIN}, {Kind.MAX})
-        if not plain or self._ndim != 2 or sum(map(len, self._folds)) > len(_BOX):
-            return 0
-        windows = [{(0, 0)}]
-        for taps in self._folds[1:]:
-            windows.append(
-                {(y + v, x + u) for node, y, x in taps.tolist() for v, u in windows[node]}
-            )
-        return _SMALL_SHAPES.get(frozenset(windows[-1]), 0)

@@ -2,3 +2,5 @@
 #include "morph/extreme.tmpl.h"
 #include "morph/folds.tmpl.h"
 #include "morph/rows.tmpl.h"
+
+#include "morph/box.tmpl.h"

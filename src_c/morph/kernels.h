@@ -47,6 +47,18 @@ typedef struct {
  * NULL are all fill. Returns whether there may be a NaN. */
 typedef bool cnn_read(const cnn_rows *rows, const cnn_columns *columns);
 
+/* Rows of which each is the minimum or maximum of `height` source rows, one further down each. */
+typedef struct {
+    cnn_fold_kind kind;
+    const void *const *from;
+    ptrdiff_t height, rows; /* there are no more rows than the height */
+    char *to;               /* column 0 of the first row */
+    ptrdiff_t step;
+} cnn_band;
+
+/* Like cnn_read, for whole rows of at least a vector, in a format that is not converted. */
+typedef bool cnn_read_band(const cnn_band *band, const cnn_columns *columns);
+
 /* Writes exactly `bytes` of each row: at least one vector, and whole vectors if they are packed.
  * Packed taps may read one byte further. */
 typedef void cnn_fold(const cnn_rows *rows, const cnn_taps *taps, ptrdiff_t bytes);
@@ -57,6 +69,7 @@ typedef struct {
     int lane_bits;
     bool converted;
     cnn_read *read;
+    cnn_read_band *read_band;
     cnn_write *write;
     cnn_fold *const *folds; /* indexed by cnn_fold_kind */
 } cnn_format;

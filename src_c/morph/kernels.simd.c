@@ -4,6 +4,7 @@
 #include "morph/half.h"
 
 #define BLOCK_VECTORS 8 /* enough to hide the cost of finding a tap; half of x86's registers */
+#define SCAN_VECTORS 4  /* a scan has two values in flight for each */
 #define FEW_TAPS 5      /* the most that the folds of a line have */
 
 static inline const void *source_row(const cnn_rows *rows, ptrdiff_t y)
@@ -81,7 +82,7 @@ static void write_halves(const cnn_rows *rows, ptrdiff_t pixels)
     }
 }
 
-#define PLAIN(bits, name) {bits, false, read_##name, write_##name, folds_##name}
+#define PLAIN(bits, name) {bits, false, read_##name, read_band_##name, write_##name, folds_##name}
 
 const cnn_morph_kernels CNN_AT_LEVEL(cnn_morph) = {
     .vector_bytes = CNN_VECTOR_BYTES,
@@ -97,7 +98,7 @@ const cnn_morph_kernels CNN_AT_LEVEL(cnn_morph) = {
             [CNN_I64] = PLAIN(64, i64),
             [CNN_F32] = PLAIN(32, f32),
             [CNN_F64] = PLAIN(64, f64),
-            [CNN_BOOL] = {1, true, read_bits, write_bits, bit_folds},
-            [CNN_F16] = {32, true, read_halves, write_halves, folds_f32},
+            [CNN_BOOL] = {1, true, read_bits, NULL, write_bits, bit_folds},
+            [CNN_F16] = {32, true, read_halves, NULL, write_halves, folds_f32},
         },
 };

@@ -22,8 +22,9 @@ typedef enum {
     CNN_FOLD_KINDS,
 } cnn_fold_kind;
 
-/* Plans that have a kernel of their own: one erosion or dilation of a picture by 3x3. */
-typedef enum { CNN_NOT_SMALL, CNN_SMALL_BOX, CNN_SMALL_CROSS } cnn_small_shape;
+/* Windows that may have a faster way than the plan's folds: one erosion or dilation of a picture by
+ * a rectangle around the pixel, which leaves any further axes alone, or by the 3x3 cross. */
+typedef enum { CNN_ANY_SHAPE, CNN_BOX, CNN_CROSS } cnn_shape;
 
 /* Nodes are numbered so that each reads only earlier ones, and each is read by a later one, except
  * the last, which is the result. The first nodes are the source images and the rest are folds. */
@@ -35,7 +36,7 @@ typedef struct {
     const ptrdiff_t *taps;      /* for each tap, the node that it reads and then ndim offsets */
     const void *heights;        /* for each tap, in the image's dtype; or NULL */
     const ptrdiff_t *before, *after; /* how far the whole plan reaches along each axis, from 0 */
-    cnn_small_shape small;
+    cnn_shape shape;
 } cnn_plan;
 
 /* How a source goes on beyond its edges, in scikit-image's words. */

@@ -1,7 +1,5 @@
 #include "morph/small.h"
 
-#include <string.h>
-
 #include "morph/border.h"
 #include "runtime/parallel.h"
 
@@ -12,17 +10,10 @@
 typedef struct {
     cnn_small_filter filter;
     cnn_filter_band *filter_band;
-    cnn_border_mode mode;
-    const char *source, *fill_row;
+    cnn_picture picture;
     char *result;
-    ptrdiff_t height, row_bytes, task_rows;
+    ptrdiff_t task_rows;
 } small_job;
-
-static const void *source_row(const small_job *job, ptrdiff_t y)
-{
-    y = cnn_border_index(job->mode, y, job->height);
-    return y == CNN_FILLED ? job->fill_row : job->source + y * job->row_bytes;
-}
 
 /* The last task takes the rows that are left over, with a band that overlaps the one before. */
 static void filter_rows(void *opaque, ptrdiff_t task, int worker)
@@ -30,33 +21,27 @@ static void filter_rows(void *opaque, ptrdiff_t task, int worker)
     (void)worker;
     const small_job *job = opaque;
     const ptrdiff_t start = task * job->task_rows;
-    const ptrdiff_t end =
-        start + 2 * job->task_rows > job->height ? job->height : start + job->task_rows;
+    const ptrdiff_t end = start + 2 * job->task_rows > job->picture.height ? job->picture.height
+                                                                           : start + job->task_rows;
     for (ptrdiff_t y = start; y < end; y += CNN_BAND_ROWS) {
         const ptrdiff_t top = cnn_min(y, end - CNN_BAND_ROWS);
         const void *rows[CNN_BAND_ROWS + 2];
         for (int i = 0; i < CNN_BAND_ROWS + 2; i++)
-            rows[i] = source_row(job, top + i - 1);
-        job->filter_band(&job->filter, job->result + top * job->row_bytes, rows);
+            rows[i] = cnn_picture_row(&job->picture, top + i - 1);
+        job->filter_band(&job->filter, job->result + top * job->picture.row_bytes, rows);
     }
 }
 
-static const char *make_fill_row(cnn_context *context, const void *fill, ptrdiff_t itemsize,
-                                 ptrdiff_t bytes)
+static bool is_3x3(const cnn_plan *plan)
 {
-    char *row = cnn_alloc(context, bytes, 1);
-    if (!row)
-        return NULL;
-    memcpy(row, fill, (size_t)itemsize);
-    for (ptrdiff_t done = itemsize; done < bytes; done *= 2)
-        memcpy(row + done, row, (size_t)cnn_min(done, bytes - done));
-    return row;
+    return plan->shape != CNN_ANY_SHAPE && plan->ndim == 2 && plan->before[0] == 1 &&
+           plan->after[0] == 1 && plan->before[1] == 1 && plan->after[1] == 1;
 }
 
 bool cnn_run_small(cnn_context *context, const cnn_plan *plan, const cnn_source *source,
                    cnn_border_mode mode, const cnn_array *result)
 {
-    if (plan->small == CNN_NOT_SMALL || result->dtype == CNN_F16)
+    if (!is_3x3(plan) || result->dtype == CNN_F16)
         return false;
     const cnn_small_kernels *kernels = CNN_PICK_LEVEL(context, cnn_small);
     const ptrdiff_t height = result->shape[0], width = result->shape[1];
@@ -66,22 +51,17 @@ bool cnn_run_small(cnn_context *context, const cnn_plan *plan, const cnn_source 
         return false;
 
     small_job job = {
-        .filter = {.shape = plan->small,
+        .filter = {.shape = plan->shape,
                    .kind = (cnn_fold_kind)plan->kinds[plan->node_count - 1],
                    .width = width,
                    .left = cnn_border_index(mode, -1, width),
                    .right = cnn_border_index(mode, width, width),
                    .fill = source->fill},
         .filter_band = kernels->filter_band[result->dtype],
-        .mode = mode,
-        .source = source->pixels,
+        .picture = cnn_open_picture(context, source, mode, result),
         .result = result->data,
-        .height = height,
-        .row_bytes = row_bytes,
         .task_rows = cnn_round_up(cnn_ceil_div(TASK_BYTES, row_bytes), CNN_BAND_ROWS),
     };
-    if (mode == CNN_CONSTANT)
-        job.fill_row = make_fill_row(context, source->fill, result->itemsize, row_bytes);
     const int threads = cnn_threads_for(context, NS_PER_BYTE * (double)(height * row_bytes));
     cnn_parallel_for(context, threads, cnn_max(1, height / job.task_rows), filter_rows, &job);
     return true;

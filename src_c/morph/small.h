@@ -11,7 +11,7 @@
 #define CNN_BAND_ROWS 4 /* more would not fit in x86's registers */
 
 typedef struct {
-    cnn_small_shape shape;
+    cnn_shape shape;
     cnn_fold_kind kind;
     ptrdiff_t width;       /* at least a vector and two pixels */
     ptrdiff_t left, right; /* the columns that stand in for those beyond the ends, or CNN_FILLED */

@@ -67,7 +67,7 @@ CNN_INLINE void TYPED(sweep_band)(const cnn_small_filter *filter, pixel *to,
 CNN_INLINE void TYPED(choose_sweep)(const cnn_small_filter *filter, pixel *to,
                                     const void *const *from, bool as_bool)
 {
-    const bool is_box = filter->shape == CNN_SMALL_BOX, larger = filter->kind == CNN_FOLD_MAX;
+    const bool is_box = filter->shape == CNN_BOX, larger = filter->kind == CNN_FOLD_MAX;
     if (is_box && larger)
         TYPED(sweep_band)(filter, to, from, true, true, as_bool);
     else if (is_box)

@@ -4,11 +4,12 @@
  * that goes round its ring, one slab a step. Only their distances matter, so a worker never resets
  * them between tiles.
  */
+#include "morph/stream.h"
+
 #include <string.h>
 
 #include "morph/border.h"
 #include "morph/layout.h"
-#include "morph/small.h"
 #include "runtime/parallel.h"
 
 /* Rows of the result this long are folded straight into it. Shorter ones are better done as one
@@ -272,33 +273,17 @@ static bool allocate(stream *job)
     return cnn_ok(job->context);
 }
 
-/* Returns cnn_ok. */
-static bool find_stand_ins(stream *job)
+void cnn_stream(cnn_context *context, const cnn_plan *plan, const cnn_source *sources,
+                cnn_border_mode mode, const cnn_array *result)
 {
-    const cnn_axis *row = &job->layout.axes[job->layout.ndim - 1];
-    const ptrdiff_t channels = job->layout.channels, width = row->size / channels;
-    if (job->mode == CNN_CONSTANT)
-        return true;
-    ptrdiff_t *next = cnn_alloc(job->context, row->before + row->after, sizeof *next);
-    if (!next)
-        return false;
-    job->stand_ins = next + row->before;
-    for (ptrdiff_t i = -row->before / channels, end = row->after / channels; i < end; i++) {
-        const ptrdiff_t pixel = cnn_border_index(job->mode, i < 0 ? i : width + i, width);
-        for (ptrdiff_t channel = 0; channel < channels; channel++)
-            *next++ = pixel * channels + channel;
-    }
-    return true;
-}
-
-void cnn_run_plan(cnn_context *context, const cnn_plan *plan, const cnn_source *sources,
-                  cnn_border_mode mode, const cnn_array *result)
-{
-    if (cnn_run_small(context, plan, sources, mode, result))
-        return;
     stream job = {.context = context, .sources = sources, .mode = mode, .result = result};
-    if (!cnn_lay_out(&job.layout, context, plan, result) || !find_stand_ins(&job) ||
-        !allocate(&job))
+    if (!cnn_lay_out(&job.layout, context, plan, result))
+        return;
+    const cnn_axis *row = &job.layout.axes[job.layout.ndim - 1];
+    const ptrdiff_t channels = job.layout.channels;
+    job.stand_ins = cnn_stand_ins(context, mode, row->size / channels, channels,
+                                  row->before / channels, row->after / channels);
+    if (!allocate(&job))
         return;
     place_cursors(&job);
     cnn_parallel_for(context, job.layout.threads, job.layout.tile_count, run_tile, &job);

@@ -43,6 +43,7 @@ def test_disks_and_a_ball():
     for radius in range(16):
         assert_exact(skimage.disk(radius))
     assert_exact(skimage.ball(12))
+    assert_exact(skimage.ellipse(12, 7)[None, :, None, :])
 
 
 def test_random_windows_and_polygons(rng):
@@ -65,7 +66,7 @@ def test_random_windows_and_polygons(rng):
         (np.eye(300), 30),
         (skimage.diamond(100), 55),
         (skimage.disk(20), 70),
-        (skimage.disk(100), 230),
+        (skimage.disk(100)[:, :, None], 230),
     ],
     ids=["square", "cube", "diagonal", "diamond", "disk", "large disk"],
 )

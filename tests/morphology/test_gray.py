@@ -103,13 +103,25 @@ def test_the_3x3_box_and_cross(dtype, every_route, rng):
             assert_same(actual, operate(name, image, footprint, mode, 1))
 
 
+@pytest.mark.parametrize("dtype", DTYPES, ids=str)
+def test_rectangles(dtype, every_route, rng):
+    extents = [(2, 1), (40, 1), (2, 2), (5, 6), (31, 3), (3, 26), (2, 130), (6, 7, 1)]
+    for extent, mode in zip(extents, rng.permutation(MODES).tolist(), strict=True):
+        least = max(extent[1], 8192 // (extent[0] * dtype.itemsize))  # for the kernel of boxes
+        shape = (rng.integers(1, 3 * extent[0]), least + rng.integers(70), 3)[: len(extent)]
+        image, box, name = textured(rng, shape, dtype), np.ones(extent), pick(rng, GRAY[:4])
+        actual = getattr(morphology, name)(image, box, mode=mode, cval=1)
+        assert_same(actual, operate(name, image, box, mode, 1))
+
+
+@pytest.mark.parametrize("footprint", [SHAPES["disk(2)"], np.ones((4, 5))], ids=["disk", "box"])
 @pytest.mark.parametrize("mode", ["constant", "wrap"])
-def test_a_lone_nan_is_noticed_wherever_it_comes_from(mode, every_route):
+def test_a_lone_nan_is_noticed_wherever_it_comes_from(footprint, mode, every_route):
     for width, place in product((3, 45, 9001), ((0, 0), (4, 1), (8, -1), None)):
         image, cval = np.ones((9, width)), np.nan if place is None else 0
         image[place or np.s_[:0]] = np.nan
-        actual = morphology.erosion(image, SHAPES["disk(2)"], mode=mode, cval=cval)
-        assert_same(actual, operate("erosion", image, SHAPES["disk(2)"], mode, cval))
+        actual = morphology.erosion(image, footprint, mode=mode, cval=cval)
+        assert_same(actual, operate("erosion", image, footprint, mode, cval))
 
 
 @pytest.mark.parametrize("dtype", FLOATS, ids=str)
