@@ -107,9 +107,19 @@ def test_nonlinear_terms_shape_the_driving_point_plot():
 def test_a_film_strip_runs_from_the_first_state_to_the_settled_output(wave):
     first, *_, last = (ax.images[0].get_array() for ax in plot.film_strip(wave, 7).axes)
     np.testing.assert_array_equal(first, 1)
-    np.testing.assert_array_equal(last.clip(-1, 1), wave.output)
-    chain = cnn.simulate(cnn.templates.get("diffusion"), [0.0, 1, 0], record_every=4)
+    np.testing.assert_allclose(last, wave.output, atol=2 / 255)
+    chain = cnn.simulate(cnn.templates.get("diffusion"), np.arange(20) == 10, record_every=4)
     assert len(plot.film_strip(chain).axes) == 3
+
+
+@pytest.mark.parametrize(
+    ("template", "model"),
+    [(cnn.templates.get("ultimate_erosion"), "chua-yang"), (cnn.Template(0, 0.5), "discrete")],
+)
+def test_the_last_frame_is_the_output_under_any_model_and_stopping_rule(template, model):
+    result = cnn.simulate(template, np.pad(np.ones(11, bool), 2), model=model, record_every=1)
+    last = plot.film_strip(result).axes[-1].images[0].get_array()
+    np.testing.assert_allclose(last[0], result.output, atol=2 / 255)
 
 
 def test_a_gif_draws_plus_one_black(wave, tmp_path):
@@ -161,4 +171,4 @@ try:
 except ImportError as error:
     print(error)
 """
-    assert "pip install 'cnncore[plot]'" in run_python(code)
+    assert 'pip install ".[plot]"' in run_python(code)

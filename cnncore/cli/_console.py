@@ -36,7 +36,7 @@ def note(message: str) -> None:
 def cause(error: Exception) -> str:
     """Return why something failed, in one line."""
     if isinstance(error, ImportError) and (extra := _EXTRAS.get(str(error.name).split(".")[0])):
-        return f"this needs the {extra} extra; install it with: pip install 'cnncore[{extra}]'"
+        return f'this needs the {extra} extra; in the checkout, run: pip install ".[{extra}]"'
     if isinstance(error, OSError) and error.strerror:
         return error.strerror.lower()
     if isinstance(error, Failure):

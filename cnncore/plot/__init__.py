@@ -7,7 +7,7 @@ try:
     import matplotlib as _  # noqa: F401
 except ImportError as _error:
     raise ModuleNotFoundError(
-        "cnncore.plot needs matplotlib; install it with: pip install 'cnncore[plot]'",
+        'cnncore.plot needs matplotlib; in the checkout, run: pip install ".[plot]"',
         name="matplotlib",
     ) from _error
 

@@ -17,13 +17,14 @@ WARM, COOL = "#d5430a", "#0b6fb0"
 PANEL_INCHES = 3.0
 TITLE_SIZE = 10
 _LINE_INCHES = 0.2
+_TALLEST = 2.0  # times its width; a taller image gets narrower instead
 
 
 def panels(
     rows: int, columns: int, shape: tuple[int, ...], *, inches: float = PANEL_INCHES, lines: int = 1
 ) -> tuple[Figure, list[Axes]]:
     """Return a grid for images of `shape`, each `inches` wide and under `lines` of title."""
-    aspect = min(max(shape[0] / shape[1], 0.1), 2.0)
+    aspect = min(shape[0] / shape[1], _TALLEST)
     height = inches * aspect + _LINE_INCHES * lines + 0.1
     figure = pyplot.figure(figsize=((inches + 0.1) * columns, height * rows), layout="compressed")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)

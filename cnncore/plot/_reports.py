@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from cnncore.plot import _canvas
@@ -25,7 +26,6 @@ def report(report: "Report[SkeletonRow | MorphologyRow | EstimateRow]") -> Figur
 
     Examples
     --------
-    >>> import numpy as np
     >>> from cnncore import compare
     >>> report(compare.morphology(np.eye(8))).axes[1].get_title().splitlines()
     ['erosion', '0 pixels differ from scikit-image']
@@ -39,7 +39,11 @@ def report(report: "Report[SkeletonRow | MorphologyRow | EstimateRow]") -> Figur
     limits = _canvas.finite_limits(image, *results)
     layout = _canvas.grid(1 + len(results), most_columns=4)
     figure, (first, *others) = _canvas.panels(*layout, image.shape, lines=2)
-    _canvas.show(first, image, "input", limits)
+    if isinstance(report.rows[0], SkeletonRow):
+        skeleton(image, np.zeros_like(image), ax=first)
+    else:
+        _canvas.show(first, image, limits=limits)
+    _canvas.frame(first, "input")
     for ax, row, result in zip(others, report.rows, results, strict=False):
         if isinstance(row, SkeletonRow):
             skeleton(image, result, ax=ax)

@@ -39,7 +39,7 @@ def template(template: Template) -> Figure:
     ['A (feedback)', 'B (control)']
     """
     template = as_template(template)
-    rows, columns = _canvas.grid(2 + 2 * len(template.terms), most_columns=4)
+    rows, columns = _canvas.grid(2 + 2 * len(template.terms), most_columns=6)
     columns += columns % 2  # a term's two panels stay in one row
     inches = max(2.2, 0.5 * min(2 * template.radius + 1, _LARGEST_LABELLED))
     size = (columns * inches, rows * (inches + 0.1) + 0.35)

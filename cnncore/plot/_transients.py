@@ -11,6 +11,7 @@ from cnncore.cnn import Result, from_cells
 from cnncore.cnn._values import as_positive
 from cnncore.plot import _canvas
 
+_GREY_LEVEL = 2 / 255
 _SMALLEST_GIF = 256  # pixels along the longer side; smaller grids are magnified
 _FASTEST_GIF = 50  # frames a second; browsers slow a faster one down to 10
 
@@ -36,14 +37,14 @@ def film_strip(result: Result, frames: int = 6) -> Figure:
     >>> [ax.get_title() for ax in film_strip(result, 3).axes]
     ['t = 0 τ', 't = 4 τ', 't = 8 τ']
     """
-    states, times = _recording(result)
+    outputs, times = _recording(result)
     count = min(as_integer(frames, "frames", minimum=2), len(times))
-    shape = states.shape[1:]
+    shape = outputs.shape[1:]
     rows, columns = _canvas.grid(count, most_columns=1 if shape[0] == 1 else 6)
     figure, axes = _canvas.panels(rows, columns, shape, inches=6 if shape[0] == 1 else 1.8)
     for ax, index in zip(axes, np.linspace(0, len(times) - 1, count).round(), strict=False):
         title = f"t = {round(times[int(index)], 2):g} τ"
-        _canvas.show(ax, states[int(index)], title, (-1, 1), cmap="gray_r")
+        _canvas.show(ax, outputs[int(index)], title, (-1, 1), cmap="gray_r")
     for ax in axes[count:]:
         ax.remove()
     return figure
@@ -64,21 +65,23 @@ def save_gif(result: Result, path: str | os.PathLike[str], *, fps: float = 10) -
     """
     if as_positive(fps, "fps") > _FASTEST_GIF:
         raise ValueError(f"fps must be at most {_FASTEST_GIF}, not {fps!r}")
-    states, _ = _recording(result)
-    zoom = -(-_SMALLEST_GIF // max(states.shape[1:]))
-    greys = (from_cells(-state, np.uint8).repeat(zoom, 0).repeat(zoom, 1) for state in states)
+    outputs, _ = _recording(result)
+    zoom = -(-_SMALLEST_GIF // max(outputs.shape[1:]))
+    greys = (from_cells(-output, np.uint8).repeat(zoom, 0).repeat(zoom, 1) for output in outputs)
     first, *rest = map(Image.fromarray, greys)
     milliseconds = [1000 / fps] * len(rest) + [1000]
     first.save(path, "GIF", save_all=True, append_images=rest, duration=milliseconds, loop=0)
 
 
 def _recording(result: Result) -> tuple[Array, Array]:
-    """Return 2-D states and their times, up to the first record after the outputs have settled."""
+    """Return 2-D outputs and their times, up to the first record that looks like the last."""
     if not isinstance(result, Result):
         raise TypeError(f"result must be what simulate returns, not {type(result).__name__}")
     if result.trajectory is None or result.times is None or result.state.size == 0:
         raise ValueError("result has no trajectory; pass record_every= to simulate")
-    last = result.settling_time if result.converged else result.time
-    count = int(np.searchsorted(result.times, last)) + 1
-    states = result.trajectory[:count]
-    return (states[:, None] if states.ndim == 2 else states), result.times[:count]
+    states = result.trajectory[:, None] if result.state.ndim == 1 else result.trajectory
+    discrete = not np.array_equal(result.state.clip(-1, 1), result.output)
+    outputs = np.where(states > 0, 1.0, -1.0) if discrete else states.clip(-1, 1)
+    moving = [np.abs(output - outputs[-1]).max() > _GREY_LEVEL for output in outputs]
+    count = int(np.flatnonzero(moving).max(initial=-1)) + 2
+    return outputs[:count], result.times[:count]

@@ -119,5 +119,5 @@ def test_a_cluster_does_the_work(tmp_path):
 def test_without_the_extra_the_error_says_what_to_install(tmp_path, missing):
     save(tmp_path / "in.png", GREY)
     (line,) = cnncore("erosion", "in.png", "-o", "out.zarr", without=[missing], code=1).lines
-    assert "pip install 'cnncore[dask]'" in line
+    assert 'pip install ".[dask]"' in line
     assert names_in(tmp_path) == ["in.png"]

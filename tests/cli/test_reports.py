@@ -98,4 +98,4 @@ def test_the_demo_reports_a_disagreement(monkeypatch, capsys):
 
 def test_without_the_extra_the_demo_says_what_to_install():
     (line,) = cnncore("demo", "-o", "demo", without=["matplotlib"], code=1).lines
-    assert "pip install 'cnncore[plot]'" in line
+    assert 'pip install ".[plot]"' in line

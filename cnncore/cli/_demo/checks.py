@@ -33,7 +33,7 @@ def print_table() -> bool:
     print(f"  {'':<34}{'result':<18}{'cnncore':>10}{'theirs':>12}{'ratio':>8}")
     agreed = True
     for check in _against_peers():
-        (ours, our_time), (peer, peer_time) = timed(check.ours), timed(check.peer)
+        (ours, our_time), (peer, peer_time) = _best(check.ours), _best(check.peer)
         agrees, verdict = _verdict(ours, peer, check.tolerance)
         times = f"{our_time * 1e3:7.2f} ms{peer_time * 1e3:9.1f} ms{peer_time / our_time:7.0f}x"
         print(f"  {check.work:<34}{verdict:<18}{times}", flush=True)
@@ -96,6 +96,11 @@ def _against_programs() -> Iterator[Check]:
         machine = cnn.UniversalMachine(compile=False)
         program = partial(getattr(analogic, fast.__name__), *arguments, **options, machine=machine)
         yield Check(fast.__name__, program, partial(fast, *arguments, **options), tolerance)
+
+
+def _best(call: Callable[[], Array]) -> tuple[Array, float]:
+    """Time a call in two turns, so that one hiccup of the machine cannot make a ratio."""
+    return min(timed(call), timed(call), key=lambda turn: turn[1])
 
 
 def _verdict(ours: Array, peer: Array, tolerance: float) -> tuple[bool, str]:

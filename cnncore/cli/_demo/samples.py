@@ -1,5 +1,7 @@
 """The demo's inputs. All come from files in scikit-image's wheel, so nothing is downloaded."""
 
+from functools import cache
+
 import numpy as np
 from scipy import ndimage
 from skimage import data, draw
@@ -15,6 +17,7 @@ def horse(scale: float = 1) -> Array:
     return smaller
 
 
+@cache
 def vessels() -> Array:
     """A retina at half size, with its vessels bright and its uneven lighting evened out."""
     green = data.retina()[..., 1].astype(np.float32)
@@ -23,6 +26,7 @@ def vessels() -> Array:
     return as_bytes((relief[110:410, 60:360] - 3) * 9)
 
 
+@cache
 def print_mask() -> Array:
     """The ink of a page, at twice its size and without the rule under its heading."""
     page = data.page().astype(np.float32)
