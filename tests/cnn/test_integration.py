@@ -19,7 +19,7 @@ SCHEMES = [
     ),
     ("discrete", "euler"),
 ]
-# No step function here compares a cell's own state with an input: test_barriers.py has those.
+# No step function here compares a cell's own state with an input: test_running.py has those.
 ARGUMENTS = ["y_n - y", "u - u_n", "x_n - x", "y_n + y_o", "x_n + x_o", "u_o - y", "y_n", "u"]
 
 
