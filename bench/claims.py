@@ -134,7 +134,7 @@ CLAIMS = [
 
 def main() -> None:
     rows = [[claim.subject, claim.paper, claim.measure()] for claim in CLAIMS]
-    print(table(["Subject", "The paper", "Measured"], rows))
+    print(*table(["Subject", "The paper", "Measured"], rows), sep="\n")
 
 
 if __name__ == "__main__":

@@ -22,6 +22,10 @@ from cnncore.cnn._paper_templates import (
 from cnncore.transform._resample import count_doublings
 
 _RING = CROSS + DIAGONALS
+_PHASES = {
+    count: [(scratch_select(arc(phase, count)), average(arc(phase, count))) for phase in range(8)]
+    for count in (3, 4)
+}
 
 
 def remove_scratches(
@@ -73,8 +77,7 @@ def remove_scratches(
             if not machine.any_black(scratch):
                 break
             before, count = scratch, 4 if cycle < 2 else 3
-            for phase in range(8):
-                select, fill = scratch_select(arc(phase, count)), average(arc(phase, count))
+            for select, fill in _PHASES[count]:
                 selected = machine.run_logic(select, scratch)
                 channels = [machine.run(fill, c, only=selected, tol=scale.tol) for c in channels]
                 scratch = machine.logic_xor(scratch, selected)

@@ -64,14 +64,12 @@ class Couplings(NamedTuple):
     fixed: Array
     """Those that read only the input."""
     varying: Array
-
-    @property
-    def reads_input(self) -> bool:
-        return len(self.fixed) > 0 or bool((operands(self.varying)["signal"] == Signal.u).any())
+    reads_input: bool
+    barriers: int
 
 
 def operands(table: Array) -> Array:
-    """Return the four operands of each coupling, as the columns of a table."""
+    """Return the four operands of each coupling, one coupling to a column."""
     sums = (table["argument"], table["factor"])
     return np.stack([each[which] for each in sums for which in ("first", "second")])
 
@@ -86,8 +84,15 @@ def couplings_of(template: Template, *, continuous: bool = True) -> Couplings:
         [_linear(template.A, Signal.y), _linear(template.B, Signal.u), nonlinear]
     )
     table = table[np.argsort(table["shape"], kind="stable")]
-    is_fixed = (operands(table)["signal"] == Signal.u).all(0) & (table["shape"] != Shape.BARRIER)
-    return Couplings(template.z + constant, table[is_fixed], table[~is_fixed])
+    is_input, is_barrier = operands(table)["signal"] == Signal.u, table["shape"] == Shape.BARRIER
+    is_fixed = is_input.all(0) & ~is_barrier
+    return Couplings(
+        template.z + constant,
+        table[is_fixed],
+        table[~is_fixed],
+        bool(is_input.any()),
+        int(is_barrier.sum()),
+    )
 
 
 def _linear(weights: Array, signal: Signal) -> Array:

@@ -98,11 +98,13 @@ def _expanded(values: Array, shape: tuple[int, ...]) -> Array:
 def network_of(
     template: Template, images: Images, model: str, method: str, dt: float, *, sleeps: bool
 ) -> Network:
-    boundary = template.boundary
+    boundary, couplings = template.boundary, couplings_of(template, continuous=model != "discrete")
     return Network(
         *images,
-        new_array(images.state.shape, images.state.dtype),
-        *couplings_of(template, continuous=model != "discrete"),
+        output=new_array(images.state.shape, images.state.dtype),
+        z=couplings.z,
+        fixed=couplings.fixed,
+        varying=couplings.varying,
         model=MODELS.index(model),
         boundary=_BOUNDARIES.index(boundary if isinstance(boundary, str) else "fixed"),
         boundary_value=0.0 if isinstance(boundary, str) else boundary,

@@ -111,7 +111,7 @@ def gray_dilation(element: ArrayLike, heights: ArrayLike = 0) -> Template:
 # Merlat, Silvestre and Merckle.
 
 
-def ultimate_erosion(a: float = 2, s: float = 1.5, T: float = 0.25) -> Template:
+def ultimate_erosion(a: float = 2, s: float = 1.125, T: float = 0.25) -> Template:
     """(3), (4), (7): push a cell down while two opposite neighbours differ in colour."""
     gamma = Step([-T, T], [0, -s, 0], at_edges=[0, 0])
     pairs = Term(gamma, "y_n + y_o", [[0, 1, 0], [1, 0, 0], [0, 0, 0]])

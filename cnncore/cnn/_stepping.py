@@ -13,7 +13,7 @@ from cnncore.cnn._template import Template
 # Euler then follows a cell's own decay to within 3% of its swing.
 _LONGEST_STEP = 1 / 8
 
-# How far a step may carry a state past a threshold. Ultimate erosion lost objects at twice this.
+# How far a step may carry a state past a threshold: a few percent of the outputs' range.
 _CHATTER = 0.075
 
 # An argument or factor is the sum or difference of two signals, which mostly lie in [-1, 1].

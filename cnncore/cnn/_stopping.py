@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from cnncore.cnn._couplings import Shape, couplings_of
+from cnncore.cnn._couplings import couplings_of
 from cnncore.cnn._stepping import dynamics_of
 from cnncore.cnn._template import Template
 
@@ -62,8 +60,8 @@ def when_settled(
 
     if not continuous:
         return stopping
-    barriers = np.count_nonzero(couplings_of(template).varying["shape"] == Shape.BARRIER)
-    stopping = stopping._replace(calm_steps=int(barriers) + 1 if barriers else 0)
+    barriers = couplings_of(template).barriers
+    stopping = stopping._replace(calm_steps=barriers + 1 if barriers else 0)
 
     # A chattering state can be thrown a step's worth of all its jumps to either side.
     band = 2 * dt * dynamics_of(template).jumps

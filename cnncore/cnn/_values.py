@@ -3,6 +3,7 @@
 import math
 import numbers
 from dataclasses import fields
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -69,15 +70,16 @@ class Value:
     def _assign(self, **values: Any) -> None:
         self.__dict__.update(values)
 
+    @cached_property
     def _key(self) -> tuple[Any, ...]:
         values = self._arguments().values()
         return tuple(v.tobytes() if isinstance(v, np.ndarray) else v for v in values)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self._key() == other._key()
+        return type(other) is type(self) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash(self._key)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _construct, (type(self), self._arguments())

@@ -92,6 +92,15 @@ cnn_rows cnn_image_at(const cnn_patch *patch, const void *image, ptrdiff_t row, 
     return (cnn_rows){(char *)image + (row * stride + column) * patch->itemsize, stride};
 }
 
+/* The rows of a patch are too short and too far apart for the hardware to fetch them ahead. */
+#define PREFETCH_ROWS 4
+
+static void prefetch(const char *row, ptrdiff_t bytes)
+{
+    for (ptrdiff_t i = 0; i < bytes; i += CNN_ALIGNMENT)
+        __builtin_prefetch(row + i);
+}
+
 void cnn_patch_load(const cnn_patch *patch, void *plane, const void *image, ptrdiff_t itemsize)
 {
     const ptrdiff_t rows = patch->network->rows, columns = patch->network->columns;
@@ -99,10 +108,14 @@ void cnn_patch_load(const cnn_patch *patch, void *plane, const void *image, ptrd
     for (ptrdiff_t left = real.left, width; left < real.right; left += width) {
         const ptrdiff_t source = wrap(left, columns);
         width = cnn_min(real.right - left, columns - source);
-        for (ptrdiff_t row = real.top; row < real.bottom; row++)
+        const char *first = (const char *)image + source * itemsize;
+        for (ptrdiff_t row = real.top; row < real.bottom; row++) {
+            if (row + PREFETCH_ROWS < real.bottom)
+                prefetch(first + wrap(row + PREFETCH_ROWS, rows) * columns * itemsize,
+                         width * itemsize);
             memcpy((char *)plane + plane_index(patch, row, left) * itemsize,
-                   (const char *)image + (wrap(row, rows) * columns + source) * itemsize,
-                   (size_t)(width * itemsize));
+                   first + wrap(row, rows) * columns * itemsize, (size_t)(width * itemsize));
+        }
     }
 }
 
@@ -145,8 +158,11 @@ void cnn_patch_set_ghosts(const cnn_patch *patch, void *plane, double value)
 void cnn_patch_store(const cnn_patch *patch, void *image, const void *plane)
 {
     const cnn_rect rect = patch->rect;
-    for (ptrdiff_t row = rect.top; row < rect.bottom; row++)
+    const ptrdiff_t bytes = (rect.right - rect.left) * patch->itemsize;
+    for (ptrdiff_t row = rect.top; row < rect.bottom; row++) {
+        if (row + PREFETCH_ROWS < rect.bottom)
+            prefetch(cnn_image_at(patch, image, row + PREFETCH_ROWS, rect.left).first, bytes);
         memcpy(cnn_image_at(patch, image, row, rect.left).first,
-               cnn_plane_at(patch, plane, row, rect.left).first,
-               (size_t)((rect.right - rect.left) * patch->itemsize));
+               cnn_plane_at(patch, plane, row, rect.left).first, (size_t)bytes);
+    }
 }

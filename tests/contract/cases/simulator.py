@@ -18,12 +18,16 @@ def cells(image):
 
 def slow_run(template):
     image = np.random.default_rng(0).uniform(-1, 1, (300, 300))
-    return partial(cnn.simulate, template, state=image, t_end=1e6, skip_settled=False)
+    return partial(cnn.simulate, template, image, state=image, t_end=1e6, skip_settled=False)
 
 
 def scratch(image):
-    """A diagonal line that leaves the first pixel known."""
-    return np.eye(*np.shape(image)[:2], 1, bool) if np.size(image) < 1 << 30 else [[0]]
+    """Scattered pixels, which one cycle fills. The first pixel stays known."""
+    if np.ndim(image) != 2 or np.size(image) > 1 << 30:
+        return [[False]]
+    mask = np.zeros(np.shape(image), bool)
+    mask[2::5, 1::7] = True
+    return mask
 
 
 def program(function, fast, *arguments, **settings):
@@ -91,8 +95,20 @@ CASES = [
         call=lambda image: cnn.from_cells(image, np.uint8),
         ndims=None,
     ),
-    program(analogic.skeletonize, partial(morphology.skeletonize, method="cnn"), binary=True),
-    program(analogic.gray_skeletonize, morphology.gray_skeletonize),
+    Case(
+        analogic.skeletonize,
+        partial(morphology.skeletonize, method="cnn"),
+        call=lambda image, **keywords: analogic.skeletonize(
+            image, machine=cnn.UniversalMachine(), **keywords
+        ),
+        binary=True,
+        bad_keywords=({"method": "zhang"},),
+    ),
+    Case(
+        analogic.gray_skeletonize,
+        partial(morphology.gray_skeletonize, max_num_iter=1),
+        call=partial(analogic.gray_skeletonize, max_num_iter=1),
+    ),
     program(analogic.erosion, morphology.erosion, ELEMENT, **MORPHOLOGY),
     program(analogic.dilation, morphology.dilation, None, **MORPHOLOGY),
     program(analogic.weak_erosion, morphology.weak_erosion, None, 3, binary=True, **MORPHOLOGY),
