@@ -19,13 +19,22 @@ CNN_INLINE vec TYPED(output_of)(vec state, cnn_model model)
 /* `value` in the lanes where the condition holds, and 0 in the others. */
 CNN_INLINE vec TYPED(where)(mask condition, vec value) { return (vec)(condition & (mask)value); }
 
-/* The lanes whose bytes are 0. */
-CNN_INLINE mask TYPED(free_lanes)(const uint8_t *frozen)
+/* Fused where the level can. */
+CNN_INLINE vec TYPED(multiply_add)(vec a, vec b, vec c)
 {
-    uvec bytes = {0};
-    for (ptrdiff_t lane = 0; lane < LANES; lane++)
-        bytes[lane] = frozen[lane];
-    return bytes == 0;
+#if defined(__FMA__) && CNN_VECTOR_BYTES > 16
+    return CNN_X86(CNN_PASTE(fmadd, PIXEL_X86))(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
+static void TYPED(mark_free)(void *restrict free, const uint8_t *restrict frozen, ptrdiff_t count)
+{
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const upixel bits = frozen[i] ? 0 : (upixel)-1;
+        memcpy((pixel *)free + i, &bits, sizeof bits);
+    }
 }
 
 static void TYPED(output)(void *output, const void *state, ptrdiff_t count, cnn_model model)

@@ -91,7 +91,7 @@ void cnn_integrator_allocate(cnn_integrator *integrator, cnn_extent rect, int st
     if (integrator->reads_input)
         integrator->input = cnn_patch_plane(context, patch, size);
     if (patch->network->frozen)
-        integrator->frozen = cnn_patch_plane(context, patch, size);
+        integrator->free = cnn_patch_plane(context, patch, size);
     if (integrator->has_barriers) {
         integrator->floor = cnn_patch_plane(context, patch, size);
         integrator->ceiling = cnn_patch_plane(context, patch, size);
@@ -172,8 +172,11 @@ void cnn_integrator_load(cnn_integrator *integrator, cnn_rect rect, int steps, c
         patch->kernels->fill(integrator->drive, size, network->z);
     if (integrator->input)
         load_input(patch, integrator->input);
-    if (integrator->frozen)
-        cnn_patch_load(patch, integrator->frozen, network->frozen, 1);
+    if (integrator->free) {
+        void *bytes = integrator->state[1]; /* which holds nothing yet */
+        cnn_patch_load(patch, bytes, network->frozen, 1);
+        patch->kernels->mark_free(integrator->free, bytes, size);
+    }
 }
 
 static void swap(void *pair[2])
@@ -195,7 +198,7 @@ void cnn_integrator_step(cnn_integrator *integrator, int remaining)
         .model = network->model,
         .signals = {integrator->input, integrator->state[0], integrator->output[0]},
         .drive = integrator->drive,
-        .frozen = integrator->frozen,
+        .free = integrator->free,
         .start = integrator->state[0],
         .sum = integrator->sum,
         .floor = integrator->floor,

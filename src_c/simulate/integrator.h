@@ -20,8 +20,7 @@ typedef struct {
     /* In the pairs [0] is current. After a step, output[1] is the one before, and so is state[1]
      * if the step kept it. */
     void *state[2], *output[2];
-    void *input, *drive;
-    uint8_t *frozen;
+    void *input, *drive, *free;
     void *trial_state[2], *trial_output[2], *sum; /* between the stages of a step */
     void *floor, *ceiling;
 } cnn_integrator;

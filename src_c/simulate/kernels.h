@@ -19,7 +19,7 @@ typedef struct {
     cnn_model model;
     const void *signals[3]; /* by cnn_signal */
     const void *drive;
-    const uint8_t *frozen; /* or NULL */
+    const void *free; /* all bits set in the cells that may move, or NULL if all may */
 
     /* The new state is start + advance * rate. In a step of several stages `sum` gathers weight *
      * rate, and stands for the rate in the last of them. */
@@ -46,6 +46,7 @@ typedef struct {
     void (*accumulate)(const cnn_stage *stage);
 
     void (*output)(void *output, const void *state, ptrdiff_t count, cnn_model model);
+    void (*mark_free)(void *free, const uint8_t *frozen, ptrdiff_t count);
     void (*fill)(void *cells, ptrdiff_t count, double value);
     void (*add)(void *cells, ptrdiff_t count, double value);
     void (*copy_column)(cnn_rows to, cnn_rows from, ptrdiff_t rows);

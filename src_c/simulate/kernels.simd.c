@@ -6,6 +6,9 @@
     CNN_UNROLL(GROUP)                                                                              \
     for (int g = 0; g < GROUP; g++)
 
+/* Vectors that the general path takes through one coupling, so that decoding it costs little. */
+#define CHUNK 32
+
 #define CNN_FLOATS_ONLY
 #define CNN_TEMPLATE "simulate/kernels.tmpl.h"
 #include "runtime/each_dtype.h"

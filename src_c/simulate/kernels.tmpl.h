@@ -9,6 +9,7 @@ static const cnn_cell_kernels TYPED(kernels) = {
     .linear_step = TYPED(linear_step),
     .accumulate = TYPED(accumulate),
     .output = TYPED(output),
+    .mark_free = TYPED(mark_free),
     .fill = TYPED(fill),
     .add = TYPED(add),
     .copy_column = TYPED(copy_column),

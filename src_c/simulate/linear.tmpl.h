@@ -1,15 +1,6 @@
-/* The fast path: an Euler step of a small linear template in one pass, its weights in registers. */
-
-/* Fused where the level can. No other kernel is, so nonlinear networks, which may amplify the last
- * bit, run the same at every level. */
-CNN_INLINE vec TYPED(multiply_add)(vec a, vec b, vec c)
-{
-#if defined(__FMA__) && CNN_VECTOR_BYTES > 16
-    return CNN_X86(CNN_PASTE(fmadd, PIXEL_X86))(a, b, c);
-#else
-    return a * b + c;
-#endif
-}
+/* The fast path: an Euler step of a small linear template in one pass, its weights in registers.
+ *
+ * Only here can fusing change a result. So nonlinear networks, which may amplify the last bit, run the same at every level. */
 
 /* `plain` means that no cell is frozen and that the states are not confined. */
 CNN_INLINE void TYPED(linear_step_with)(const cnn_stage *stage, int taps, bool plain)
@@ -21,7 +12,7 @@ CNN_INLINE void TYPED(linear_step_with)(const cnn_stage *stage, int taps, bool p
         weight[tap] = vec_splat((pixel)stage->couplings.items[tap].gain);
     }
     const pixel *start = stage->start, *drive = stage->drive;
-    const uint8_t *frozen = plain ? NULL : stage->frozen;
+    const pixel *free = plain ? NULL : stage->free;
     pixel *state = stage->state, *output = stage->output;
     const vec dt = vec_splat((pixel)stage->advance);
     const bool full_range = !plain && stage->model == CNN_FULL_RANGE;
@@ -38,7 +29,7 @@ CNN_INLINE void TYPED(linear_step_with)(const cnn_stage *stage, int taps, bool p
         EACH_IN_GROUP (g) {
             const ptrdiff_t at = i + g * LANES;
             const vec rate =
-                frozen ? TYPED(where)(TYPED(free_lanes)(frozen + at), rates[g]) : rates[g];
+                free ? TYPED(where)((mask)vec_load(free + at), rates[g]) : rates[g];
             const vec x = TYPED(multiply_add)(dt, rate, vec_load(start + at)),
                       y = TYPED(saturate)(x);
             vec_store(state + at, full_range ? y : x);
@@ -101,7 +92,7 @@ static ptrdiff_t TYPED(dense_step)(const cnn_stage *stage)
 
 static void TYPED(linear_step)(const cnn_stage *whole)
 {
-    const bool plain = !whole->frozen && whole->model == CNN_CHUA_YANG;
+    const bool plain = !whole->free && whole->model == CNN_CHUA_YANG;
     cnn_stage rest = *whole;
     if (plain)
         rest.begin = TYPED(dense_step)(whole);

@@ -1,6 +1,6 @@
 /* The general path: any couplings, any integrator, any cell model.
  *
- * A group of vectors keeps its rates in registers while the couplings are interpreted one by one.
+ * The couplings are interpreted one by one, each over a chunk of cells whose rates stay in L1.
  *
  * Barriers are jumps of the rate at known levels of the cell's own state. Stepping over one would
  * overshoot and then chatter. So a step ends at the first barrier in its way, and a cell that
@@ -8,65 +8,68 @@
  * equations.
  */
 
-CNN_INLINE void TYPED(evaluate)(vec values[GROUP], const cnn_stage *stage,
-                                const cnn_expression *expression, ptrdiff_t i)
+/* An expression, ready to be read from some cell onwards. */
+typedef struct {
+    const pixel *first, *second;
+    vec sign;
+} TYPED(reader);
+
+CNN_INLINE TYPED(reader) TYPED(read_from)(const cnn_stage *stage, const cnn_expression *expression, ptrdiff_t i)
 {
-    const pixel *first = TYPED(locate)(stage, expression->first) + i;
-    const pixel *second = TYPED(locate)(stage, expression->second) + i;
-    const vec sign = vec_splat((pixel)expression->second_sign);
-    EACH_IN_GROUP (g)
-        values[g] = vec_load(first + g * LANES) + sign * vec_load(second + g * LANES);
+    return (TYPED(reader)){TYPED(locate)(stage, expression->first) + i,
+                           TYPED(locate)(stage, expression->second) + i,
+                           vec_splat((pixel)expression->second_sign)};
 }
 
-CNN_INLINE void TYPED(add_linear)(vec rates[GROUP], const cnn_stage *stage,
-                                  const cnn_coupling *coupling, ptrdiff_t i)
+CNN_INLINE vec TYPED(read)(TYPED(reader) reader, int k)
 {
-    const pixel *source = TYPED(locate)(stage, coupling->argument.first) + i;
-    const vec gain = vec_splat((pixel)coupling->gain);
-    EACH_IN_GROUP (g)
-        rates[g] += gain * vec_load(source + g * LANES);
+    /* The product is exact, so this rounds the same whether it is fused or not. */
+    return TYPED(multiply_add)(reader.sign, vec_load(reader.second + k * LANES), vec_load(reader.first + k * LANES));
 }
 
-CNN_INLINE void TYPED(add_nonlinear)(vec rates[GROUP], const cnn_stage *stage,
+CNN_INLINE void TYPED(add_shaped)(vec *restrict rates, int count, const cnn_stage *stage,
+                                  const cnn_coupling *coupling, ptrdiff_t i, cnn_shape shape, bool multiplied)
+{
+    const TYPED(reader) argument = TYPED(read_from)(stage, &coupling->argument, i);
+    const TYPED(reader) factor = TYPED(read_from)(stage, &coupling->factor, i);
+    const vec gain = vec_splat((pixel)coupling->gain), origin = vec_splat((pixel)coupling->origin);
+    const vec low = vec_splat((pixel)coupling->low), high = vec_splat((pixel)coupling->high);
+    for (int first = 0; first < count; first += GROUP)
+        EACH_IN_GROUP (g) {
+            const int k = first + g;
+            const vec v = shape == CNN_LINEAR ? vec_load(argument.first + k * LANES) : TYPED(read)(argument, k);
+            const vec value = shape == CNN_LINEAR ? gain * v
+                              : shape == CNN_RAMP ? gain * (TYPED(clip)(v, low, high) - origin)
+                              : shape == CNN_ABOVE ? TYPED(where)(v > low, gain)
+                                                   : TYPED(where)(v >= low, gain);
+            rates[k] += multiplied ? value * TYPED(read)(factor, k) : value;
+        }
+}
+
+CNN_INLINE void TYPED(add_nonlinear)(vec *rates, int count, const cnn_stage *stage,
                                      const cnn_coupling *coupling, ptrdiff_t i)
 {
-    const vec gain = vec_splat((pixel)coupling->gain), low = vec_splat((pixel)coupling->low);
-    vec values[GROUP];
-    TYPED(evaluate)(values, stage, &coupling->argument, i);
-    if (coupling->shape == CNN_RAMP) {
-        const vec high = vec_splat((pixel)coupling->high);
-        const vec origin = vec_splat((pixel)coupling->origin);
-        EACH_IN_GROUP (g)
-            values[g] = gain * (TYPED(clip)(values[g], low, high) - origin);
-    } else if (coupling->shape == CNN_ABOVE) {
-        EACH_IN_GROUP (g)
-            values[g] = TYPED(where)(values[g] > low, gain);
-    } else {
-        EACH_IN_GROUP (g)
-            values[g] = TYPED(where)(values[g] >= low, gain);
-    }
-    if (coupling->factor.first_sign != 0) {
-        vec factors[GROUP];
-        TYPED(evaluate)(factors, stage, &coupling->factor, i);
-        EACH_IN_GROUP (g)
-            values[g] *= factors[g];
-    }
-    EACH_IN_GROUP (g)
-        rates[g] += values[g];
+    if (coupling->factor.first_sign != 0)
+        TYPED(add_shaped)(rates, count, stage, coupling, i, (cnn_shape)coupling->shape, true);
+    else if (coupling->shape == CNN_RAMP)
+        TYPED(add_shaped)(rates, count, stage, coupling, i, CNN_RAMP, false);
+    else if (coupling->shape == CNN_ABOVE)
+        TYPED(add_shaped)(rates, count, stage, coupling, i, CNN_ABOVE, false);
+    else
+        TYPED(add_shaped)(rates, count, stage, coupling, i, CNN_AT_LEAST, false);
 }
 
 /* Adds the drive and the couplings up to the first barrier, which it returns. The drive comes after
  * the linear ones, so that a self-feedback of 1 cancels the leak exactly. */
-CNN_INLINE const cnn_coupling *TYPED(add_couplings)(vec rates[GROUP], const cnn_stage *stage,
-                                                    ptrdiff_t i)
+static const cnn_coupling *TYPED(add_couplings)(vec *restrict rates, int count, const cnn_stage *stage, ptrdiff_t i)
 {
     const cnn_coupling *coupling = stage->couplings.items, *end = coupling + stage->couplings.count;
     for (; coupling < end && coupling->shape == CNN_LINEAR; coupling++)
-        TYPED(add_linear)(rates, stage, coupling, i);
-    EACH_IN_GROUP (g)
-        rates[g] += vec_load((const pixel *)stage->drive + i + g * LANES);
+        TYPED(add_shaped)(rates, count, stage, coupling, i, CNN_LINEAR, false);
+    for (int k = 0; k < count; k++)
+        rates[k] += vec_load((const pixel *)stage->drive + i + k * LANES);
     for (; coupling < end && coupling->shape != CNN_BARRIER; coupling++)
-        TYPED(add_nonlinear)(rates, stage, coupling, i);
+        TYPED(add_nonlinear)(rates, count, stage, coupling, i);
     return coupling;
 }
 
@@ -125,38 +128,43 @@ CNN_INLINE void TYPED(move)(const cnn_stage *stage, vec rate, bool barriers, ptr
     if (barriers)
         x = TYPED(clip)(x, vec_load((pixel *)stage->floor + i),
                         vec_load((pixel *)stage->ceiling + i));
-    if (stage->frozen)
-        x = vec_select(TYPED(free_lanes)(stage->frozen + i), x, start);
+    if (stage->free)
+        x = vec_select((mask)vec_load((const pixel *)stage->free + i), x, start);
     const vec y = TYPED(output_of)(x, stage->model);
     vec_store((pixel *)stage->state + i, stage->model == CNN_FULL_RANGE ? y : x);
     vec_store((pixel *)stage->output + i, y);
+}
+
+/* The vectors in the chunk that starts at a cell: whole groups. */
+CNN_INLINE int TYPED(chunk_size)(const cnn_stage *stage, ptrdiff_t i)
+{
+    return (int)cnn_min(CHUNK, cnn_ceil_div(stage->end - i, GROUP * LANES) * GROUP);
 }
 
 static void TYPED(stage)(const cnn_stage *shared)
 {
     const cnn_stage stage = *shared; /* a copy that the stores cannot alias */
     const pixel *state = stage.signals[CNN_STATE];
-    for (ptrdiff_t i = stage.begin; i < stage.end; i += GROUP * LANES) {
-        vec rates[GROUP];
-        EACH_IN_GROUP (g)
-            rates[g] =
-                stage.model == CNN_DISCRETE ? vec_splat(0) : -vec_load(state + i + g * LANES);
-        const cnn_coupling *rest = TYPED(add_couplings)(rates, &stage, i);
+    for (ptrdiff_t i = stage.begin; i < stage.end; i += CHUNK * LANES) {
+        const int count = TYPED(chunk_size)(&stage, i);
+        vec rates[CHUNK];
+        for (int k = 0; k < count; k++)
+            rates[k] = stage.model == CNN_DISCRETE ? vec_splat(0) : -vec_load(state + i + k * LANES);
+        const cnn_coupling *rest = TYPED(add_couplings)(rates, count, shared, i);
         const bool barriers = rest < stage.couplings.items + stage.couplings.count;
-        if (barriers)
-            TYPED(add_barriers)(rates, &stage, rest, i);
-        EACH_IN_GROUP (g)
-            TYPED(move)(&stage, rates[g], barriers, i + g * LANES);
+        for (int k = 0; barriers && k < count; k += GROUP)
+            TYPED(add_barriers)(rates + k, &stage, rest, i + k * LANES);
+        for (int k = 0; k < count; k++)
+            TYPED(move)(&stage, rates[k], barriers, i + k * LANES);
     }
 }
 
-static void TYPED(accumulate)(const cnn_stage *shared)
+static void TYPED(accumulate)(const cnn_stage *stage)
 {
-    const cnn_stage stage = *shared;
-    for (ptrdiff_t i = stage.begin; i < stage.end; i += GROUP * LANES) {
-        vec sums[GROUP] = {{0}};
-        TYPED(add_couplings)(sums, &stage, i);
-        EACH_IN_GROUP (g)
-            vec_store((pixel *)stage.state + i + g * LANES, sums[g]);
+    for (ptrdiff_t i = stage->begin; i < stage->end; i += CHUNK * LANES) {
+        const int count = TYPED(chunk_size)(stage, i);
+        vec sums[CHUNK] = {{0}};
+        TYPED(add_couplings)(sums, count, stage, i);
+        memcpy((pixel *)stage->state + i, sums, (size_t)count * sizeof(vec));
     }
 }
