@@ -13,7 +13,7 @@ from cnncore._progress import Progress, reporting
 from cnncore._warnings import ConvergenceWarning
 from cnncore.cnn._cells import as_cell_dtype
 from cnncore.cnn._network import METHODS, MODELS, as_images, network_of
-from cnncore.cnn._stepping import automatic_step, require_stable
+from cnncore.cnn._stepping import automatic_step, require_stable, settles_regardless_of_step
 from cnncore.cnn._stopping import at_set_time, count_steps, when_settled
 from cnncore.cnn._template import Template, as_template
 from cnncore.cnn._values import as_positive
@@ -148,8 +148,11 @@ def simulate(
     model, method = choice(model, "model", MODELS), choice(method, "method", METHODS)
     tol = as_positive(tol, "tol", or_zero=True)
     t_max = None if t_max is None else as_positive(t_max, "t_max")
-    dt = _step(template, model, method, dt)
     t_end = _end(template, t_end)
+    only_the_end_matters = t_end is None and record_every is None
+    if dt is None and state is None and only_the_end_matters and method == "euler":
+        dt = 1.0 if settles_regardless_of_step(template) else None
+    dt = _step(template, model, method, dt)
     images = as_images(template, input, state, bias, frozen, as_cell_dtype(dtype))
 
     continuous = model != "discrete"

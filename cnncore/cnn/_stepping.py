@@ -47,6 +47,19 @@ def automatic_step(template: Template) -> float:
     return 2.0 ** math.floor(math.log2(step))
 
 
+def settles_regardless_of_step(template: Template) -> bool:
+    """Whether Euler steps of any length up to a whole tau lead to the same equilibrium.
+
+    If no feedback weight is negative, such a step keeps ordered states in order. From a start where
+    all outputs are black, the network then sinks to its greatest equilibrium, and from white it
+    rises to its least. For uncoupled cells there is little to gain.
+    """
+    start = template.initial_state
+    is_extreme = isinstance(start, float) and abs(start) >= 1
+    cooperates = not template.terms and template.A.min() >= 0 and np.count_nonzero(template.A) > 1
+    return bool(is_extreme and cooperates and template.until == "settled")
+
+
 def require_stable(template: Template, method: str, dt: float) -> None:
     """Raise a ValueError if steps of `dt` would amplify what the network damps."""
     limit = _STABILITY[method] / dynamics_of(template).fastest_decay

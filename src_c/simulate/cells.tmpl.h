@@ -90,6 +90,40 @@ static bool TYPED(differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t colu
     return false;
 }
 
+/* Whether rows `top` to `bottom` - 1 of a block, so many bytes wide, differ in any bit. */
+CNN_INLINE bool TYPED(block_changed)(const cnn_rows images[3], ptrdiff_t left, ptrdiff_t top,
+                                     ptrdiff_t bottom, size_t bytes)
+{
+    typedef uint64_t words __attribute__((vector_size(16)));
+    words found = {0};
+    for (ptrdiff_t row = top; row < bottom; row++)
+        for (size_t done = 0; done < bytes; done += sizeof found) {
+            words seen[3] = {{0}};
+            for (int i = 0; i < 3; i++)
+                memcpy(&seen[i],
+                       (char *)((pixel *)images[i].first + row * images[i].stride + left) + done,
+                       bytes - done < sizeof found ? bytes - done : sizeof found);
+            found |= (seen[0] ^ seen[1]) | (seen[0] ^ seen[2]);
+        }
+    return found[0] | found[1];
+}
+
+static uint64_t TYPED(changed_blocks)(cnn_rows now, cnn_rows a, cnn_rows b, ptrdiff_t rows,
+                                      ptrdiff_t columns)
+{
+    const cnn_rows images[3] = {now, a, b};
+    const size_t width = CNN_BLOCK_COLUMNS * sizeof(pixel);
+    uint64_t changed = 0, bit = 1;
+    ptrdiff_t left = 0;
+    for (; left + CNN_BLOCK_COLUMNS <= columns; left += CNN_BLOCK_COLUMNS, bit <<= 1)
+        if (TYPED(block_changed)(images, left, 0, 1, width) || /* on a busy grid, one row tells */
+            TYPED(block_changed)(images, left, 1, rows, width))
+            changed |= bit;
+    if (TYPED(block_changed)(images, left, 0, rows, (size_t)(columns - left) * sizeof(pixel)))
+        changed |= bit;
+    return changed;
+}
+
 static bool TYPED(reanchor)(void *anchors, const void *outputs, ptrdiff_t count, double band)
 {
     pixel *restrict anchor = anchors;

@@ -12,6 +12,10 @@
 /* The kernels that take a cnn_stage work in groups of vectors, and so may pass its end by this. */
 #define CNN_OVERRUN_BYTES (4 * CNN_ALIGNMENT)
 
+/* Change is tracked in blocks of this size. Smaller ones saved nothing in hole filling. */
+#define CNN_BLOCK_ROWS 8
+#define CNN_BLOCK_COLUMNS 8
+
 /* One evaluation of the cell equation, and the move that follows it. */
 typedef struct {
     ptrdiff_t begin, end, stride;
@@ -38,6 +42,8 @@ typedef struct {
 } cnn_rows;
 
 typedef struct {
+    ptrdiff_t lanes; /* the stride of a plane is a multiple of this */
+
     /* Any stage. */
     void (*stage)(const cnn_stage *stage);
     /* Whole Euler steps of continuous cells that have at most CNN_MAX_TAPS linear couplings. */
@@ -53,6 +59,9 @@ typedef struct {
 
     /* Whether any cells are further apart than `distance`, or are not finite. */
     bool (*differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns, double distance);
+    /* A bit for each of up to 64 blocks in a row: whether `now` is not the same as both others. */
+    uint64_t (*changed_blocks)(cnn_rows now, cnn_rows a, cnn_rows b, ptrdiff_t rows,
+                               ptrdiff_t columns);
     /* Moves each anchor to its output where that is not quiet (see cnn_stopping). Says if any was.
      */
     bool (*reanchor)(void *anchors, const void *outputs, ptrdiff_t count, double band);

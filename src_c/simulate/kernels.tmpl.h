@@ -5,6 +5,7 @@
 #include "simulate/stage.tmpl.h"
 
 static const cnn_cell_kernels TYPED(kernels) = {
+    .lanes = LANES,
     .stage = TYPED(stage),
     .linear_step = TYPED(linear_step),
     .accumulate = TYPED(accumulate),
@@ -14,5 +15,6 @@ static const cnn_cell_kernels TYPED(kernels) = {
     .add = TYPED(add),
     .copy_column = TYPED(copy_column),
     .differ = TYPED(differ),
+    .changed_blocks = TYPED(changed_blocks),
     .reanchor = TYPED(reanchor),
 };

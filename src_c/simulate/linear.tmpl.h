@@ -1,6 +1,7 @@
 /* The fast path: an Euler step of a small linear template in one pass, its weights in registers.
  *
- * Only here can fusing change a result. So nonlinear networks, which may amplify the last bit, run the same at every level. */
+ * Only here can fusing change a result. So nonlinear networks, which may amplify the last bit, run
+ * the same at every level. */
 
 /* `plain` means that no cell is frozen and that the states are not confined. */
 CNN_INLINE void TYPED(linear_step_with)(const cnn_stage *stage, int taps, bool plain)
@@ -28,8 +29,7 @@ CNN_INLINE void TYPED(linear_step_with)(const cnn_stage *stage, int taps, bool p
                                                rates[g]);
         EACH_IN_GROUP (g) {
             const ptrdiff_t at = i + g * LANES;
-            const vec rate =
-                free ? TYPED(where)((mask)vec_load(free + at), rates[g]) : rates[g];
+            const vec rate = free ? TYPED(where)((mask)vec_load(free + at), rates[g]) : rates[g];
             const vec x = TYPED(multiply_add)(dt, rate, vec_load(start + at)),
                       y = TYPED(saturate)(x);
             vec_store(state + at, full_range ? y : x);

@@ -38,10 +38,10 @@ static cnn_rect real_cells(const cnn_patch *patch)
     return confine(patch->network, patch->bounds, (cnn_extent){0, 0});
 }
 
-/* Rounds a number of cells up to whole cache lines. */
+/* Rounds a number of cells up to whole vectors. */
 static ptrdiff_t aligned(const cnn_patch *patch, ptrdiff_t cells)
 {
-    return cnn_round_up(cells, CNN_ALIGNMENT / patch->itemsize);
+    return cnn_round_up(cells, patch->kernels->lanes);
 }
 
 void cnn_patch_place(cnn_patch *patch, cnn_rect rect, cnn_extent halo)

@@ -20,6 +20,9 @@
  * cut. */
 #define ROUND_STEPS 8
 
+/* An infinity or NaN stays for ever, so it is enough to look for one so often, and at the end. */
+#define DIVERGENCE_STEPS (8 * ROUND_STEPS)
+
 /* Roughly what one coupling costs one cell; the rest of a step costs as much as four. */
 #define COUPLING_NS 0.03
 
@@ -107,18 +110,20 @@ static void mark_changes(cnn_run *run, const cnn_integrator *integrator)
 {
     const cnn_patch *patch = &integrator->patch;
     const cnn_rect rect = patch->rect;
-    for (ptrdiff_t top = rect.top; top < rect.bottom; top += CNN_BLOCK_ROWS)
-        for (ptrdiff_t left = rect.left; left < rect.right; left += CNN_BLOCK_COLUMNS) {
-            const ptrdiff_t rows = cnn_min(CNN_BLOCK_ROWS, rect.bottom - top);
-            const ptrdiff_t columns = cnn_min(CNN_BLOCK_COLUMNS, rect.right - left);
-            const cnn_rows now = cnn_plane_at(patch, integrator->state[0], top, left);
-            const cnn_rows last_step = cnn_plane_at(patch, integrator->state[1], top, left);
-            const cnn_rows last_round = cnn_image_at(patch, run->states[0], top, left);
-            if (patch->kernels->differ(now, last_step, rows, columns, 0) ||
-                patch->kernels->differ(now, last_round, rows, columns, 0))
-                cnn_frontier_mark(&run->schedule.blocks, top / CNN_BLOCK_ROWS,
-                                  left / CNN_BLOCK_COLUMNS);
+    const ptrdiff_t word_columns = 64 * CNN_BLOCK_COLUMNS;
+    for (ptrdiff_t top = rect.top; top < rect.bottom; top += CNN_BLOCK_ROWS) {
+        uint64_t *marks = cnn_frontier_marked_row(&run->schedule.blocks, top / CNN_BLOCK_ROWS);
+        for (ptrdiff_t left = rect.left, right; left < rect.right; left = right) {
+            right = cnn_min(rect.right, cnn_round_up(left + 1, word_columns));
+            const uint64_t changed = patch->kernels->changed_blocks(
+                cnn_plane_at(patch, integrator->state[0], top, left),
+                cnn_plane_at(patch, integrator->state[1], top, left),
+                cnn_image_at(patch, run->states[0], top, left),
+                cnn_min(CNN_BLOCK_ROWS, rect.bottom - top), right - left);
+            __atomic_fetch_or(&marks[left / word_columns], changed << left / CNN_BLOCK_COLUMNS % 64,
+                              __ATOMIC_RELAXED);
         }
+    }
 }
 
 static void integrate_rect(void *job, ptrdiff_t index, int worker)
@@ -138,7 +143,8 @@ static void integrate_rect(void *job, ptrdiff_t index, int worker)
     watch(run, patch, integrator->state, &run->state_moved, last_step);
     if (run->anchors)
         watch_quiet(run, integrator, last_step);
-    if (planes_differ(patch, integrator->state[0], integrator->state[0], 0))
+    if (last_step % DIVERGENCE_STEPS == 0 &&
+        planes_differ(patch, integrator->state[0], integrator->state[0], 0))
         atomic_store(&run->diverged, true);
     if (run->network->sleeps)
         mark_changes(run, integrator);
@@ -191,13 +197,16 @@ static void prepare_piece(void *job, ptrdiff_t index, int worker)
 static void finish_piece(void *job, ptrdiff_t index, int worker)
 {
     (void)worker;
-    const cnn_run *run = job;
+    cnn_run *run = job;
     const piece cells = piece_at(run, index);
     char *state = (char *)run->network->state + cells.offset;
     char *output = (char *)run->network->output + cells.offset;
     if (run->states[0] != run->network->state)
         memcpy(state, output, (size_t)(cells.count * cells.patch->itemsize));
     cells.patch->kernels->output(output, state, cells.count, run->network->model);
+    const cnn_rows row = {state, 0};
+    if (cells.patch->kernels->differ(row, row, 1, cells.count, 0))
+        atomic_store(&run->diverged, true);
 }
 
 /* How many threads pay for so many passes over so many cells. */
@@ -296,9 +305,8 @@ static void judge(cnn_run *run)
         run->anchors && outcome->steps - run->output_strayed >= stopping->quiet_steps;
     outcome->settled = still || quiet;
     outcome->settling_steps = quiet && !still ? run->output_strayed : run->output_moved;
-    outcome->diverged = run->diverged;
     outcome->ended =
-        outcome->diverged || outcome->steps >= stopping->max_steps ||
+        run->diverged || outcome->steps >= stopping->max_steps ||
         run->updates >= stopping->max_updates ||
         (stopping->when_settled && outcome->settled && outcome->steps % ROUND_STEPS == 0);
 }
@@ -318,6 +326,7 @@ cnn_outcome cnn_run_advance(cnn_run *run, int64_t until_step)
         for_each_piece(run, finish_piece);
         run->states[0] = run->network->state;
     }
+    outcome->diverged = run->diverged;
     outcome->state = run->states[0];
     return *outcome;
 }

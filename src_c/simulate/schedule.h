@@ -10,10 +10,6 @@
 #include "runtime/frontier.h"
 #include "simulate/patch.h"
 
-/* As tall as the halo of a round, and a cache line of floats wide. */
-#define CNN_BLOCK_ROWS 8
-#define CNN_BLOCK_COLUMNS 16
-
 typedef struct {
     cnn_extent grid;
     cnn_extent largest; /* of the rectangles */

@@ -44,7 +44,7 @@ typedef struct {
     double gain, low, high, origin;
 } cnn_coupling;
 
-/* Sorted by shape. */
+/* Sorted by shape, and the linear ones in raster order. */
 typedef struct {
     const cnn_coupling *items;
     ptrdiff_t count;

@@ -14,7 +14,8 @@ typedef struct {
     vec sign;
 } TYPED(reader);
 
-CNN_INLINE TYPED(reader) TYPED(read_from)(const cnn_stage *stage, const cnn_expression *expression, ptrdiff_t i)
+CNN_INLINE TYPED(reader)
+    TYPED(read_from)(const cnn_stage *stage, const cnn_expression *expression, ptrdiff_t i)
 {
     return (TYPED(reader)){TYPED(locate)(stage, expression->first) + i,
                            TYPED(locate)(stage, expression->second) + i,
@@ -24,11 +25,13 @@ CNN_INLINE TYPED(reader) TYPED(read_from)(const cnn_stage *stage, const cnn_expr
 CNN_INLINE vec TYPED(read)(TYPED(reader) reader, int k)
 {
     /* The product is exact, so this rounds the same whether it is fused or not. */
-    return TYPED(multiply_add)(reader.sign, vec_load(reader.second + k * LANES), vec_load(reader.first + k * LANES));
+    return TYPED(multiply_add)(reader.sign, vec_load(reader.second + k * LANES),
+                               vec_load(reader.first + k * LANES));
 }
 
 CNN_INLINE void TYPED(add_shaped)(vec *restrict rates, int count, const cnn_stage *stage,
-                                  const cnn_coupling *coupling, ptrdiff_t i, cnn_shape shape, bool multiplied)
+                                  const cnn_coupling *coupling, ptrdiff_t i, cnn_shape shape,
+                                  bool multiplied)
 {
     const TYPED(reader) argument = TYPED(read_from)(stage, &coupling->argument, i);
     const TYPED(reader) factor = TYPED(read_from)(stage, &coupling->factor, i);
@@ -37,9 +40,10 @@ CNN_INLINE void TYPED(add_shaped)(vec *restrict rates, int count, const cnn_stag
     for (int first = 0; first < count; first += GROUP)
         EACH_IN_GROUP (g) {
             const int k = first + g;
-            const vec v = shape == CNN_LINEAR ? vec_load(argument.first + k * LANES) : TYPED(read)(argument, k);
-            const vec value = shape == CNN_LINEAR ? gain * v
-                              : shape == CNN_RAMP ? gain * (TYPED(clip)(v, low, high) - origin)
+            const vec v = shape == CNN_LINEAR ? vec_load(argument.first + k * LANES)
+                                              : TYPED(read)(argument, k);
+            const vec value = shape == CNN_LINEAR  ? gain * v
+                              : shape == CNN_RAMP  ? gain * (TYPED(clip)(v, low, high) - origin)
                               : shape == CNN_ABOVE ? TYPED(where)(v > low, gain)
                                                    : TYPED(where)(v >= low, gain);
             rates[k] += multiplied ? value * TYPED(read)(factor, k) : value;
@@ -61,7 +65,8 @@ CNN_INLINE void TYPED(add_nonlinear)(vec *rates, int count, const cnn_stage *sta
 
 /* Adds the drive and the couplings up to the first barrier, which it returns. The drive comes after
  * the linear ones, so that a self-feedback of 1 cancels the leak exactly. */
-static const cnn_coupling *TYPED(add_couplings)(vec *restrict rates, int count, const cnn_stage *stage, ptrdiff_t i)
+static const cnn_coupling *TYPED(add_couplings)(vec *restrict rates, int count,
+                                                const cnn_stage *stage, ptrdiff_t i)
 {
     const cnn_coupling *coupling = stage->couplings.items, *end = coupling + stage->couplings.count;
     for (; coupling < end && coupling->shape == CNN_LINEAR; coupling++)
@@ -149,7 +154,8 @@ static void TYPED(stage)(const cnn_stage *shared)
         const int count = TYPED(chunk_size)(&stage, i);
         vec rates[CHUNK];
         for (int k = 0; k < count; k++)
-            rates[k] = stage.model == CNN_DISCRETE ? vec_splat(0) : -vec_load(state + i + k * LANES);
+            rates[k] =
+                stage.model == CNN_DISCRETE ? vec_splat(0) : -vec_load(state + i + k * LANES);
         const cnn_coupling *rest = TYPED(add_couplings)(rates, count, shared, i);
         const bool barriers = rest < stage.couplings.items + stage.couplings.count;
         for (int k = 0; barriers && k < count; k += GROUP)

@@ -45,7 +45,7 @@ def test_a_template_with_a_set_time_can_be_run_until_settled(rng):
 
 def test_recording(rng):
     template, image = templates.get("fill_holes"), random_blobs(rng, (30, 40))
-    plain, result = simulate(template, image), simulate(template, image, record_every=0.4)
+    plain, result = simulate(template, image, dt=1 / 8), simulate(template, image, record_every=0.4)
     assert plain.trajectory is plain.times is None
     assert repr(result) == repr(plain)
     assert_same(result.trajectory[-1], plain.state)
@@ -106,6 +106,21 @@ def test_the_automatic_step_is_stable(rng):
         for method in ("euler", "heun", "rk4"):
             result = simulate(template, state=start, boundary="periodic", method=method)
             assert np.abs(result.state).max() < 1e-3
+
+
+@pytest.mark.parametrize("model", ["chua-yang", "full-range"])
+def test_cooperative_networks_settle_the_same_in_steps_of_a_whole_tau(rng, model):
+    for start, boundary in [(1, -1), (-1, "periodic"), (3, "zero-flux"), (-1, 0.5)] * 3:
+        feedback = rng.uniform(0, 0.6, (3, 3)) * (rng.random((3, 3)) < 0.8)
+        template = Template(feedback, 2, -start / 4, initial_state=start, boundary=boundary)
+        image = rng.uniform(-1, 1, (20, 30))
+        options = {"model": model, "tol": 1e-9, "dtype": float}
+        whole = simulate(template, image, **options)
+        assert whole.dt == 1
+        fine = simulate(template, image, dt=0.05, **options)
+        np.testing.assert_allclose(whole.output, fine.output, atol=1e-5)
+    assert simulate(template, image, state=image).dt < 1
+    assert simulate(template.replace(A=[-0.1, 2, 1]), image).dt < 1
 
 
 def test_chatter_counts_as_settled_but_drift_does_not():
