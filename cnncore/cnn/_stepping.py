@@ -57,7 +57,8 @@ def settles_regardless_of_step(template: Template) -> bool:
     start = template.initial_state
     is_extreme = isinstance(start, float) and abs(start) >= 1
     cooperates = not template.terms and template.A.min() >= 0 and np.count_nonzero(template.A) > 1
-    return bool(is_extreme and cooperates and template.until == "settled")
+    is_stable = dynamics_of(template).fastest_decay <= _STABILITY["euler"]
+    return bool(is_extreme and cooperates and is_stable and template.until == "settled")
 
 
 def require_stable(template: Template, method: str, dt: float) -> None:

@@ -112,6 +112,7 @@ def test_the_automatic_step_is_stable(rng):
 def test_cooperative_networks_settle_the_same_in_steps_of_a_whole_tau(rng, model):
     for start, boundary in [(1, -1), (-1, "periodic"), (3, "zero-flux"), (-1, 0.5)] * 3:
         feedback = rng.uniform(0, 0.6, (3, 3)) * (rng.random((3, 3)) < 0.8)
+        feedback[1, 1] = rng.uniform(0.7, 3)
         template = Template(feedback, 2, -start / 4, initial_state=start, boundary=boundary)
         image = rng.uniform(-1, 1, (20, 30))
         options = {"model": model, "tol": 1e-9, "dtype": float}
