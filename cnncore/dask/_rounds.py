@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import dask.array as da
 import numpy as np
 from dask.base import compute
-from dask.delayed import delayed
+from dask.delayed import Delayed
 
 from cnncore import _inputs
 from cnncore._inputs import Array
@@ -99,15 +99,18 @@ class Rounds:
     def _round(
         self, rule: Rule, awake: list[Index], steps: int, version: int
     ) -> dict[Index, _Outcome]:
-        tasks = []
+        # One plain graph: the cost of merging `delayed` calls grows faster than their number.
+        name = f"round-{self._folder.path.name}-{version}"
+        graph: dict[Any, Any] = {}
         for index in awake:
             sources = self._grid.touched_by(self._grid.with_halo(self._grid.box(index)))
             versions = {source: int(self._versions[source]) for source in sources}
             task = partial(
                 _advance, rule, self._layers, index, versions, steps, version, len(awake)
             )
-            tasks.append(delayed(task, name="round", pure=False)())
-        return dict(zip(awake, compute(*tasks), strict=True))
+            graph[name, *index] = (task,)
+        graph[f"all-{name}"] = (list, list(graph))
+        return dict(zip(awake, Delayed(f"all-{name}", graph).compute(), strict=True))
 
     def _commit(self, rule: Rule, outcomes: dict[Index, _Outcome], version: int) -> set[Index]:
         """Make the new versions current, and return the chunks that they wake."""

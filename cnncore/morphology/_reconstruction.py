@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from cnncore import _inputs
 from cnncore._inputs import Array, BoolArray
+from cnncore._kernel_types import kernel_dtype
 from cnncore._native import reconstruct as _native
 from cnncore._progress import Listener, Progress, reporting
 
@@ -141,9 +142,8 @@ class Spreading:
         else:
             moves = _footprint_moves(footprint, offset, mask.shape)
         # Rounding keeps order, so it can wait for the end whatever the two dtypes are.
-        dtype = np.result_type(seed.dtype, mask.dtype)
-        widened = {"?": "uint8", "e": "float32"}
-        return cls(moves, by_erosion, np.dtype(widened.get(dtype.char, dtype.name)))
+        common = np.empty(0, np.result_type(seed.dtype, mask.dtype))
+        return cls(moves, by_erosion, kernel_dtype(common))
 
     def run(
         self, seed: Array, mask: Array, dtype: np.dtype[Any], listener: Listener | None = None

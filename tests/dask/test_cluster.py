@@ -1,6 +1,5 @@
 """Two worker processes on this machine's loopback interface."""
 
-import gc
 import os
 from pathlib import Path
 
@@ -79,13 +78,6 @@ def test_a_worker_may_die_in_the_middle_of_a_round(client, rng, scratch):
 
     client.wait_for_workers(2, timeout=300)
     assert len(set(client.run(os.getpid).values()) - before) == 1
-
-
-def test_a_persisted_result_outlives_the_array_that_made_it(client):
-    mask = np.ones((80, 90), bool)
-    persisted = client.persist(cnncore.dask.thin(da.from_array(mask, CHUNKS), 1))
-    gc.collect()
-    assert_computes_to(persisted, morphology.thin(mask, 1))
 
 
 def test_a_task_uses_its_share_of_a_workers_threads(client):

@@ -1,4 +1,6 @@
 import gc
+import pickle
+import shutil
 
 import dask
 import dask.array as da
@@ -145,6 +147,24 @@ def test_scratch_files_last_as_long_as_the_result(scratch):
     del derived
     gc.collect()
     assert not list(scratch.glob("new/*"))
+
+
+def test_a_result_that_was_sent_elsewhere_outlives_the_original():
+    sent = pickle.dumps(cnncore.dask.fill_holes(da.ones((9, 9), chunks=4)))
+    gc.collect()
+    assert_computes_to(pickle.loads(sent), np.ones((9, 9), bool))
+
+
+def test_a_worker_that_cannot_reach_the_scratch_folder_says_so(scratch):
+    def hide_folder(chunk):
+        shutil.rmtree(scratch / "private")
+        return chunk
+
+    with pytest.raises(FileNotFoundError, match="scratch="):
+        cnncore.dask.thin(
+            da.ones((4, 4)).map_blocks(hide_folder, meta=np.empty((0, 0))),
+            scratch=scratch / "private",
+        )
 
 
 def test_a_failure_leaves_no_scratch_files(scratch):
