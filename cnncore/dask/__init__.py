@@ -8,7 +8,8 @@ try:
     import dask.array as _  # noqa: F401
 except ImportError as _error:
     raise ModuleNotFoundError(
-        "cnncore.dask needs Dask; install it with: pip install 'cnncore[dask]'", name="dask"
+        'cnncore.dask needs the dask extra; in the checkout, run: pip install ".[dask]"',
+        name="dask",
     ) from _error
 
 from cnncore.dask._fixpoints import (

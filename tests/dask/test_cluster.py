@@ -29,7 +29,9 @@ def client(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def on_the_cluster(client, scratch):
-    with dask.config.set(scheduler="distributed"):
+    # By default the cluster gives up on a worker that takes 15 seconds to restart.
+    patience = {"distributed.deploy.lost-worker-timeout": "10 minutes"}
+    with dask.config.set(patience, scheduler="distributed"):
         yield
 
 

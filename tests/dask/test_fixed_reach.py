@@ -197,4 +197,4 @@ try:
 except ImportError as error:
     print(error)
 """
-    assert "pip install 'cnncore[dask]'" in run_python(code)
+    assert 'pip install ".[dask]"' in run_python(code)
