@@ -120,7 +120,7 @@ def test_settled_chunks_sleep_and_the_graph_does_not_grow():
     graphs = []
     with Callback(start=lambda graph: graphs.append(len(graph))):
         result = cnncore.dask.skeletonize(da.from_array(mask, 40), halo=2)
-    _, first, *later = graphs
+    _, first, *later = (tasks - 1 for tasks in graphs)  # one task gathers the others
     assert first == 36
     assert len(later) > 10
     assert set(later) == {1}
