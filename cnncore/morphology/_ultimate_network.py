@@ -5,11 +5,10 @@ import numpy as np
 from cnncore import _inputs, cnn
 from cnncore._inputs import BoolArray
 from cnncore._progress import Listener
-from cnncore.cnn._paper_templates import ultimate_erosion
 from cnncore.morphology._reconstruction import Spreading, adjacent_moves
 
-# Of the finalists of bench/ultimate_search.py that lose no object there, this splits the fewest.
-_TEMPLATE = ultimate_erosion(a=2, s=1.125, T=0.25)
+# The template's a, s and T, and this step, are the most robust that bench/ultimate_search.py finds.
+_TEMPLATE = cnn.templates.get("ultimate_erosion")
 _STEP = 1 / 32
 
 # A vanishing object is followed in strides of about one tau, and through the last step by step.
