@@ -44,49 +44,41 @@
 #define NUMBER double
 #include "enlarge/arithmetic.tmpl.h"
 
+/* Moves `chunk` bytes for each item, from its size up to twice that. The next item overwrites the
+ * excess, so only the last pair has to be copied exactly. */
 CNN_INLINE void weave_items(char *restrict woven, const char *restrict even,
-                            const char *restrict odd, ptrdiff_t count, ptrdiff_t size)
+                            const char *restrict odd, ptrdiff_t count, ptrdiff_t size, size_t chunk)
 {
-    for (ptrdiff_t i = 0; i < count; i++) {
-        memcpy(woven + 2 * i * size, even + i * size, (size_t)size);
-        memcpy(woven + (2 * i + 1) * size, odd + i * size, (size_t)size);
+    const ptrdiff_t last = count - 1;
+    for (ptrdiff_t i = 0; i < last; i++) {
+        memcpy(woven + 2 * i * size, even + i * size, chunk);
+        memcpy(woven + (2 * i + 1) * size, odd + i * size, chunk);
     }
+    memcpy(woven + 2 * last * size, even + last * size, (size_t)size);
+    memcpy(woven + (2 * last + 1) * size, odd + last * size, (size_t)size);
 }
 
-/* Grey, RGB and RGBA pixels of the usual types each get a loop with its size folded in. */
+/* With constant sizes, the first four loops vectorise and the next four move a register an item. */
 static void weave(char *woven, const char *even, const char *odd, ptrdiff_t count, ptrdiff_t size)
 {
-    switch (size) {
-    case 1:
-        weave_items(woven, even, odd, count, 1);
-        break;
-    case 2:
-        weave_items(woven, even, odd, count, 2);
-        break;
-    case 3:
-        weave_items(woven, even, odd, count, 3);
-        break;
-    case 4:
-        weave_items(woven, even, odd, count, 4);
-        break;
-    case 6:
-        weave_items(woven, even, odd, count, 6);
-        break;
-    case 8:
-        weave_items(woven, even, odd, count, 8);
-        break;
-    case 12:
-        weave_items(woven, even, odd, count, 12);
-        break;
-    case 16:
-        weave_items(woven, even, odd, count, 16);
-        break;
-    case 24:
-        weave_items(woven, even, odd, count, 24);
-        break;
-    default:
-        weave_items(woven, even, odd, count, size);
-    }
+    if (size == 1)
+        weave_items(woven, even, odd, count, 1, 1);
+    else if (size == 2)
+        weave_items(woven, even, odd, count, 2, 2);
+    else if (size == 4)
+        weave_items(woven, even, odd, count, 4, 4);
+    else if (size == 8)
+        weave_items(woven, even, odd, count, 8, 8);
+    else if (size == 3)
+        weave_items(woven, even, odd, count, 3, 4);
+    else if (size < 8)
+        weave_items(woven, even, odd, count, size, 8);
+    else if (size <= 16)
+        weave_items(woven, even, odd, count, size, 16);
+    else if (size <= 32)
+        weave_items(woven, even, odd, count, size, 32);
+    else
+        weave_items(woven, even, odd, count, size, (size_t)size);
 }
 
 const enlarge_kernels CNN_AT_LEVEL(cnn_enlarge_kernels) = {

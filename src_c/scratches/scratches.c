@@ -19,6 +19,7 @@ typedef struct {
     const cnn_array *image;
     const channel_kernels *kernels;
     layout plan;
+    int reach; /* the rows that the method reads on either side of a pixel */
     ptrdiff_t pixel_bytes; /* of all the channels */
     const char *known_pixel;
     char *lows, *highs; /* a pixel each */
@@ -85,7 +86,7 @@ static channel select_channel(const restoration *job, ptrdiff_t index)
 static void load_row(void *argument, ptrdiff_t row)
 {
     const restoration *job = argument;
-    for (int k = 0; k < WINDOW_ROWS; k++) {
+    for (int k = REACH - job->reach; k <= REACH + job->reach; k++) {
         const ptrdiff_t source = row + REACH - k;
         if (source >= 0 && source < job->plan.height)
             job->kernels->load(&job->current, row, job->values, row_begin(&job->plan, source),
@@ -136,6 +137,7 @@ cnn_fill_outcome cnn_remove_scratches(cnn_context *context, const cnn_array *ima
         .image = image,
         .kernels = CNN_PICK_LEVEL(context, cnn_pixel_kernels)->by_dtype[image->dtype],
         .plan = {.height = image->shape[0], .width = image->shape[1]},
+        .reach = biharmonic ? REACH : 1,
         .pixel_bytes = image->shape[2] * image->itemsize,
     };
     job.known_pixel = find_known_pixel(&job, unknown);
