@@ -5,7 +5,7 @@
 #include "enlarge/rows.h"
 #include "runtime/parallel.h"
 
-#define NS_PER_BYTE 0.2          /* of numbers read, measured with AVX2 */
+#define NS_PER_BYTE 0.4          /* of numbers read, measured with AVX2 */
 #define BYTES_PER_TASK (1 << 17) /* of numbers read: tens of microseconds */
 #define MIN_BAND_ROWS 8          /* a band repeats a row of its neighbour's work */
 

@@ -11,23 +11,24 @@
 #define LEVEL_TOLERANCE 0.1
 #define LOOSEST_TOLERANCE 1e-3
 
-/* Ten times what the hardest mask that was tried needs: two known pixels in 2048 x 2048. */
+/* Three known pixels in 4096 x 4096 need about 50. Only a strip a few pixels high, with gaps of
+ * thousands, is known to get here: its smoothest errors are below the floats' rounding noise. */
 #define MAX_ITERATIONS 1000
 
 /* Residuals are scaled as if the range were this, far from both ends of what floats can square. */
 #define SCALED_RANGE 0x1p20
 
-#define CELLS_PER_POLL (1 << 20)
+#define WINDOWS_PER_POLL (1 << 16)
 
 typedef struct {
     double low, high;
 } interval;
 
+/* The range of the surface around the mask. Every other row is sample enough. */
 static interval find_range(cnn_context *context, const layout *plan, const double *surface)
 {
     interval range = {INFINITY, -INFINITY};
     for (ptrdiff_t i = 0; i < plan->count; i++) {
-        /* The windows' own rows and the farthest, at both ends, are sample enough. */
         const window *w = plan->windows + i;
         for (int k = 0; k < WINDOW_ROWS; k += REACH)
             for (int dx = -REACH; dx < WINDOW + REACH; dx++) {
@@ -35,7 +36,7 @@ static interval find_range(cnn_context *context, const layout *plan, const doubl
                 range.low = value < range.low ? value : range.low;
                 range.high = value > range.high ? value : range.high;
             }
-        if (i % CELLS_PER_POLL == 0 && !cnn_poll(context))
+        if (i % WINDOWS_PER_POLL == 0 && !cnn_poll(context))
             break;
     }
     return range;

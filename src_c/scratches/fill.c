@@ -13,7 +13,7 @@
 #define STRICT_CYCLES 2 /* those that ask for four neighbours */
 #define ANY_SIDE PHASES /* the step after a stall, in place of a phase */
 
-/* Measured: the time to test a window, and the tests that cost as much as tracking one change. */
+/* Roughly, the time to test a window, and the tests that cost as much as tracking one change. */
 #define NS_PER_TEST 3.0
 #define TESTS_PER_CHANGE 40
 

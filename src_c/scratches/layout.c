@@ -10,8 +10,8 @@
 #define FINE_HALO REACH
 #define COARSE_HALO 5
 
-/* Measured with AVX2. */
-#define SCAN_NS_PER_PIXEL 0.05
+/* Rough times with AVX2. */
+#define SCAN_NS_PER_PIXEL 0.1
 #define PLACE_NS_PER_WINDOW 30.0
 #define SET_NS_PER_BYTE 0.1
 

@@ -2,22 +2,17 @@
 
 #include "runtime/parallel.h"
 
-/* Measured with AVX2. */
-#define SWEEP_NS_PER_WINDOW 5.0
+/* Rough times with AVX2. */
+#define SWEEP_NS_PER_WINDOW 8.0
 #define LINK_NS_PER_WINDOW 30.0
 
 #define WINDOWS_PER_TASK 512
 
 /* Relaxation takes steps of 1 / root times the residual. The roots are those of the Chebyshev
- * polynomial that damps the eigenvalues of A from a low bound up to their limit, 64. Of the degrees
- * from 1 to 6, these needed the least work over scratches, holes and nearly full masks. */
-typedef struct {
-    int degree;
-    double roots[4];
-} smoother;
-
-static const smoother on_the_finest = {2, {55.56, 14.84}};              /* from 6.4 */
-static const smoother on_the_others = {4, {45.04, 21.52, 61.66, 4.90}}; /* from 2.56 */
+ * polynomial that damps the eigenvalues of A from 2.56 up to their limit, 64. Over scratches, holes
+ * and nearly full masks, lower degrees took more iterations and no less time. */
+#define DEGREE 4
+static const double roots[DEGREE] = {45.04, 21.52, 61.66, 4.90};
 
 typedef struct {
     sweep work;
@@ -154,24 +149,24 @@ static void accept_spare(grid *on)
     on->correction = improved;
 }
 
-/* Takes the smoother's steps from `first` on. Returns rhs . correction. */
-static double relax(cnn_context *context, grid *on, const smoother *steps, int first)
+/* Takes the steps from `first` on. Returns rhs . correction. */
+static double relax(cnn_context *context, grid *on, int first)
 {
     double dot = 0;
-    for (int i = first; i < steps->degree; i++) {
-        dot = combine(context, on, on->correction, 1, 1 / steps->roots[i], -1 / steps->roots[i]);
+    for (int i = first; i < DEGREE; i++) {
+        dot = combine(context, on, on->correction, 1, 1 / roots[i], -1 / roots[i]);
         accept_spare(on);
     }
     return dot;
 }
 
 /* From a correction of zero, the first two steps fold into one sweep. */
-static void relax_from_zero(cnn_context *context, grid *on, const smoother *steps)
+static void relax_from_zero(cnn_context *context, grid *on)
 {
-    const double first = 1 / steps->roots[0], second = 1 / steps->roots[1];
+    const double first = 1 / roots[0], second = 1 / roots[1];
     combine(context, on, on->rhs, 0, first + second, -first * second);
     accept_spare(on);
-    relax(context, on, steps, 2);
+    relax(context, on, 2);
 }
 
 static void hand_down_residual(cnn_context *context, grid *fine)
@@ -200,18 +195,13 @@ static void take_up_correction(cnn_context *context, grid *fine)
         (sweep){.out = fine->correction, .in = coarse->correction, .to_coarse = fine->to_coarse});
 }
 
-static double cycle(cnn_context *context, grid *on, const smoother *steps)
+double run_cycle(cnn_context *context, grid *on)
 {
-    relax_from_zero(context, on, steps);
+    relax_from_zero(context, on);
     if (on->coarser) {
         hand_down_residual(context, on);
-        cycle(context, on->coarser, &on_the_others);
+        run_cycle(context, on->coarser);
         take_up_correction(context, on);
     }
-    return relax(context, on, steps, 0);
-}
-
-double run_cycle(cnn_context *context, grid *finest)
-{
-    return cycle(context, finest, &on_the_finest);
+    return relax(context, on, 0);
 }

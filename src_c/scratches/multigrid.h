@@ -26,6 +26,6 @@ grid *new_grids(cnn_context *context, const layout *plan);
 sweep_sums run_sweep(cnn_context *context, const grid *on, sweep_kernel *kernel, sweep work);
 
 /* Solves A correction = rhs roughly, and returns rhs . correction. */
-double run_cycle(cnn_context *context, grid *finest);
+double run_cycle(cnn_context *context, grid *on);
 
 #endif

@@ -8,7 +8,7 @@
 #include "scratches/fill.h"
 #include "scratches/pixels.h"
 
-#define NS_PER_WINDOW 20.0 /* to load or store, measured with AVX2 */
+#define NS_PER_WINDOW 25.0 /* roughly, to load or store */
 
 /* Ranges are first taken over so many interleaved sets of pixels, which vectorises for any number
  * of channels and fits the first-level cache. */
@@ -19,7 +19,7 @@ typedef struct {
     const cnn_array *image;
     const channel_kernels *kernels;
     layout plan;
-    int reach; /* the rows that the method reads on either side of a pixel */
+    int reach;             /* the rows that the method reads on either side of a pixel */
     ptrdiff_t pixel_bytes; /* of all the channels */
     const char *known_pixel;
     char *lows, *highs; /* a pixel each */

@@ -95,13 +95,21 @@ def count_rounds(image, mask, method):
 
 
 @pytest.mark.parametrize(
-    ("shape", "most"), [((256, 256), 100), ((301, 203), 100), ((1, 2000), 250), ((2000, 3), 250)]
+    ("shape", "most"), [((256, 256), 50), ((301, 203), 50), ((1, 2000), 250), ((2000, 3), 250)]
 )
 def test_multigrid_keeps_the_iterations_few(shape, most, rng):
     image = rng.random(shape)
     mask = np.ones(shape, bool)
     mask.flat[rng.choice(mask.size, 12)] = False
     assert 0 < count_rounds(image, mask, "biharmonic") - count_rounds(image, mask, "cnn") < most
+
+
+def test_a_fill_that_does_not_settle_says_so(rng):
+    image = rng.random((1, 60_000))
+    mask = all_but(image.shape, (0, 10), (0, 21_000), (0, 59_000))
+    with pytest.warns(cnncore.ConvergenceWarning, match="did not settle"):
+        result = remove_scratches(image, mask)
+    assert image[~mask].min() <= result.min() <= result.max() <= image[~mask].max()
 
 
 def test_biharmonic_continues_a_cubic_surface():

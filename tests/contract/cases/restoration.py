@@ -66,8 +66,8 @@ CASES = [
     removal("biharmonic", restoration.biharmonic, 1e-5, 1500),
     Case(
         find_scratches,
-        lambda image: np.zeros(image.shape, bool),  # nothing is further than this from anything
-        call=lambda image, **keywords: find_scratches(image, **{"threshold": 240, **keywords}),
+        lambda image: find_scratches(image.astype(float), threshold=30),  # the dtype is irrelevant
+        call=lambda image, **keywords: find_scratches(image, **{"threshold": 30, **keywords}),
         rejects_infinity=True,
         bad_keywords=({"threshold": -1}, {"threshold": np.nan}, {"channel_axis": 0}),
     ),
