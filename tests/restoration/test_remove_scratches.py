@@ -105,8 +105,8 @@ def test_multigrid_keeps_the_iterations_few(shape, most, rng):
 
 
 def test_a_fill_that_does_not_settle_says_so(rng):
-    image = rng.random((1, 60_000))
-    mask = all_but(image.shape, (0, 10), (0, 21_000), (0, 59_000))
+    image = rng.random((1, 16_000))
+    mask = all_but(image.shape, (0, 10), (0, 4_100), (0, 9_000))
     with pytest.warns(cnncore.ConvergenceWarning, match="did not settle"):
         result = remove_scratches(image, mask)
     assert image[~mask].min() <= result.min() <= result.max() <= image[~mask].max()
