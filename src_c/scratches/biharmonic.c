@@ -18,27 +18,22 @@
 /* Residuals are scaled as if the range were this, far from both ends of what floats can square. */
 #define SCALED_RANGE 0x1p20
 
-#define WINDOWS_PER_POLL (1 << 16)
+#define CELLS_PER_POLL (1 << 20)
 
 typedef struct {
     double low, high;
 } interval;
 
-/* The range of the surface around the mask. Every other row is sample enough. */
+/* The range of the surface around the mask. */
 static interval find_range(cnn_context *context, const layout *plan, const double *surface)
 {
     interval range = {INFINITY, -INFINITY};
-    for (ptrdiff_t i = 0; i < plan->count; i++) {
-        const window *w = plan->windows + i;
-        for (int k = 0; k < WINDOW_ROWS; k += REACH)
-            for (int dx = -REACH; dx < WINDOW + REACH; dx++) {
-                const double value = surface[w->at[k] + dx];
-                range.low = value < range.low ? value : range.low;
-                range.high = value > range.high ? value : range.high;
-            }
-        if (i % WINDOWS_PER_POLL == 0 && !cnn_poll(context))
-            break;
-    }
+    const ptrdiff_t end = plan->cells - SHEET_MARGIN;
+    for (ptrdiff_t i = SHEET_MARGIN; i < end && cnn_poll(context);)
+        for (const ptrdiff_t stop = cnn_min(i + CELLS_PER_POLL, end); i < stop; i++) {
+            range.low = range.low < surface[i] ? range.low : surface[i];
+            range.high = range.high > surface[i] ? range.high : surface[i];
+        }
     return range;
 }
 

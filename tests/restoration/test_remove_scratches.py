@@ -112,6 +112,16 @@ def test_a_fill_that_does_not_settle_says_so(rng):
     assert image[~mask].min() <= result.min() <= result.max() <= image[~mask].max()
 
 
+def test_each_neighbour_counts_alone_on_a_flat_image():
+    mask = np.pad([[True]], 2)
+    stencil = ndimage.laplace(ndimage.laplace(mask.astype(float)))
+    for pixel in map(tuple, np.argwhere(~mask)):
+        image = np.zeros((5, 40))
+        image[pixel], image[0, -1] = 20, -20  # the second only widens the range that clips
+        filled = remove_scratches(image, np.pad(mask, [(0, 0), (0, 35)]))[2, 2]
+        assert filled == pytest.approx(-stencil[pixel], abs=1e-4)
+
+
 def test_biharmonic_continues_a_cubic_surface():
     y, x = np.mgrid[-1:1:150j, -1:1:170j]
     surface = x**3 - 2 * x * y**2 + y
