@@ -64,7 +64,8 @@ class Couplings(NamedTuple):
     fixed: Array
     """Those that read only the input."""
     varying: Array
-    reads_input: bool
+    keeps_reading_input: bool
+    """Whether any of the varying ones reads the input too."""
     barriers: int
 
 
@@ -90,7 +91,7 @@ def couplings_of(template: Template, *, continuous: bool = True) -> Couplings:
         template.z + constant,
         table[is_fixed],
         table[~is_fixed],
-        bool(is_input.any()),
+        bool(is_input[:, ~is_fixed].any()),
         int(is_barrier.sum()),
     )
 

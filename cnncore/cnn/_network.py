@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cnncore._inputs import Array, BoolArray, as_mask, new_array, pieces, require_shape
+from cnncore._inputs import Array, BoolArray, as_mask, as_real, new_array, pieces, require_shape
 from cnncore.cnn._cells import as_cells
 from cnncore.cnn._couplings import couplings_of
 from cnncore.cnn._template import Template
@@ -17,9 +17,10 @@ _BOUNDARIES = ("fixed", "zero-flux", "periodic")
 
 
 class Images(NamedTuple):
-    """The images of a run, all of one shape. Only `state` is a copy that may be written."""
+    """The images of a run, all of one shape. Only the first two may be written."""
 
     state: Array
+    output: Array
     input: Array | None
     bias: Array | None
     frozen: BoolArray | None
@@ -29,10 +30,10 @@ class Network(NamedTuple):
     """The cnn_network of src_c/simulate/simulate.h."""
 
     state: Array
+    output: Array
     input: Array | None
     bias: Array | None
     frozen: BoolArray | None
-    output: Array
     z: float
     fixed: Array
     varying: Array
@@ -53,7 +54,8 @@ def as_images(
     dtype: np.dtype[np.floating],
 ) -> Images:
     """Check the images of a run. A number as the state or bias is that value in every cell."""
-    if input is None and couplings_of(template).reads_input:
+    couplings = couplings_of(template)
+    if input is None and (len(couplings.fixed) or couplings.keeps_reading_input):
         raise ValueError("input is needed, since the template reads it")
     if state is None:
         if template.initial_state is None:
@@ -62,7 +64,8 @@ def as_images(
         if state is None:
             raise ValueError("input or state is needed, since the template starts from its input")
 
-    cells = None if input is None else as_cells(input, "input", dtype)
+    source = None if input is None else as_real(input, "input")
+    cells = None if source is None else as_cells(source, "input", dtype)
     if cells is not None and state is input:
         start = cells
     else:
@@ -74,7 +77,12 @@ def as_images(
     shape = common_shape({name: image for name, image in given.items() if image is not None})
     if offsets is not None and offsets.ndim == 0:
         offsets = _expanded(offsets, shape)
-    return Images(_expanded(start, shape), cells, offsets, mask)
+
+    # Fresh memory is slow to touch. A converted input that is read only at the start can be reused.
+    converted = source is not None and source.dtype != dtype
+    reusable = converted and not couplings.keeps_reading_input
+    output = cells if cells is not None and reusable else new_array(shape, dtype)
+    return Images(_expanded(start, shape), output, cells, offsets, mask)
 
 
 def common_shape(images: dict[str, Array]) -> tuple[int, ...]:
@@ -101,7 +109,6 @@ def network_of(
     boundary, couplings = template.boundary, couplings_of(template, continuous=model != "discrete")
     return Network(
         *images,
-        output=new_array(images.state.shape, images.state.dtype),
         z=couplings.z,
         fixed=couplings.fixed,
         varying=couplings.varying,

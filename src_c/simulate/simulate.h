@@ -54,10 +54,10 @@ typedef struct {
     ptrdiff_t rows, columns; /* neither is 0 */
     cnn_dtype dtype;         /* of every image but `frozen`: CNN_F32 or CNN_F64 */
     void *state;             /* initial, then final */
-    void *output;
-    const void *input;     /* NULL if no coupling reads it */
-    const void *bias;      /* or NULL */
-    const uint8_t *frozen; /* or NULL */
+    void *output;            /* may be the input, unless a varying coupling reads that */
+    const void *input;       /* NULL if no coupling reads it */
+    const void *bias;        /* or NULL */
+    const uint8_t *frozen;   /* or NULL */
 
     double z;
     cnn_couplings fixed, varying;
