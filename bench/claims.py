@@ -83,7 +83,8 @@ def scratch_cycles() -> str:
 
 
 def binary_morphology() -> str:
-    return f"{max(logged(f, SHAPE, SQUARE).tau for f in (analogic.erosion, analogic.dilation)):.1f} tau"
+    costs = [logged(each, SHAPE, SQUARE).tau for each in (analogic.erosion, analogic.dilation)]
+    return f"{max(costs):.1f} tau"
 
 
 def d_template() -> str:
