@@ -157,7 +157,7 @@ def simulate(
 
     continuous = model != "discrete"
     if t_end is None:
-        stopping = when_settled(template, images.state.shape, dt, tol, t_max, continuous=continuous)
+        stopping = when_settled(template, images.state, dt, tol, t_max, continuous=continuous)
     else:
         stopping = at_set_time(count_steps(t_end, dt), dt, tol)
         if continuous and stopping.max_steps:

@@ -72,6 +72,7 @@ def require_stable(template: Template, method: str, dt: float) -> None:
 
 
 @lru_cache(maxsize=256)
+@np.errstate(over="ignore", invalid="ignore")  # automatic_step reports absurd weights
 def dynamics_of(template: Template) -> Dynamics:
     table = couplings_of(template).varying
     shape, gain = table["shape"], np.abs(table["gain"])

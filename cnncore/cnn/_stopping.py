@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from cnncore._inputs import Array
 from cnncore.cnn._couplings import couplings_of
 from cnncore.cnn._stepping import dynamics_of
 from cnncore.cnn._template import Template
@@ -12,6 +15,12 @@ from cnncore.cnn._template import Template
 _QUIET_TIME = 10.0
 
 _UNREACHABLE_STEPS = 1 << 56
+
+# The default time limit shrinks with steps below this, or a stiff network would never reach it.
+_SHORT_STEP = 1 / 1024
+
+# A state stands still once its step rounds to nothing. That must not hide a rate as high as this.
+_VISIBLE_RATE = 0.05
 
 
 class Stopping(NamedTuple):
@@ -31,7 +40,7 @@ def count_steps(time: float, dt: float) -> int:
     return math.ceil(min(time / dt * (1 - 1e-12), _UNREACHABLE_STEPS))
 
 
-def time_limit(shape: tuple[int, ...]) -> float:
+def _time_limit(shape: tuple[int, ...]) -> float:
     """Return the default limit in tau: enough for a wave to cross the grid some tens of times."""
     return 1000.0 + 20.0 * sum(shape)
 
@@ -44,16 +53,21 @@ def at_set_time(steps: int, dt: float, tol: float) -> Stopping:
 
 def when_settled(
     template: Template,
-    shape: tuple[int, ...],
+    state: Array,
     dt: float,
     tol: float,
     t_max: float | None,
     *,
     continuous: bool,
 ) -> Stopping:
+    if np.finfo(state.dtype).eps > _VISIBLE_RATE * dt:
+        raise ValueError(
+            f"dt={dt:g} is too short to tell in {state.dtype} whether the network has settled; "
+            "give a t_end, or use a longer step or float64"
+        )
     if t_max is None:
         # Sleeping cells do not count, so a single front may wind through a maze for much longer.
-        updates = time_limit(shape) / dt * math.prod(shape)
+        updates = _time_limit(state.shape) / max(dt, _SHORT_STEP) * state.size
         stopping = Stopping(_UNREACHABLE_STEPS, updates, True, tol * dt)
     else:
         stopping = Stopping(count_steps(t_max, dt), math.inf, True, tol * dt)

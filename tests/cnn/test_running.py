@@ -71,6 +71,12 @@ def test_a_network_that_never_settles_is_reported():
         assert not simulate(Template(-1), state=[1.0], model="discrete").converged
 
 
+def test_a_stiff_network_reaches_its_limit_too():
+    stiff = Template(1, z=1e-9, terms=[Term(PiecewiseLinear([(5, 0), (6, 1e7)]), "x", 1)])
+    with pytest.warns(ConvergenceWarning):
+        assert simulate(stiff, state=[0.0], tol=0, dtype=float).steps == 1020 * 1024
+
+
 def test_one_front_may_outlast_the_limit_of_a_busy_grid():
     walls = np.ones((129, 129), bool)
     walls[1:-1:2, 1:-1] = walls[2:-2:4, -2] = walls[4:-2:4, 1] = walls[1, 0] = False
@@ -220,6 +226,7 @@ def test_the_boundary_can_be_overridden(rng):
         ({"input": None, "state": np.zeros(3)}, "input is needed"),
         ({"model": "discrete", "dt": 0.5}, "dt must be 1"),
         ({"model": "discrete", "method": "rk4"}, "method"),
+        ({"dt": 1e-9}, "too short to tell in float32"),
         ({"t_end": 1e300}, "t_end is too many steps"),
     ],
 )
