@@ -38,6 +38,12 @@ def gray_case(name, **heights):
     )
 
 
+def box_case(variant, shape):
+    """Boxes have drivers of their own."""
+    arguments = {"footprint": np.ones(shape), "mode": "constant", "cval": 1}
+    return case("dilation", partial(operate, "dilation", **arguments), arguments, variant=variant)
+
+
 def binary_case(name):
     reference = partial(binary, name, footprint=FOOTPRINT)
     return case(name, reference, {"footprint": FOOTPRINT}, binary=True, bad_keywords=BAD)
@@ -56,6 +62,8 @@ def weak_case(name, mirrored):
 CASES = [
     *map(gray_case, ALL_GRAY),
     gray_case("erosion", heights=HEIGHTS),
+    box_case("3x3", (3, 3)),
+    box_case("tall", (130, 2)),
     *map(binary_case, BINARY),
     weak_case("weak_erosion", mirrored=False),
     weak_case("weak_dilation", mirrored=True),
