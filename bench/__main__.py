@@ -17,6 +17,13 @@ _Row = TypeVar("_Row", Result, Scaling)
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("names", nargs="*", help="only the rows whose names contain one of these")
+    parser.add_argument(
+        "--skip",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="not the rows whose names contain these",
+    )
     parser.add_argument("--peer", default="", help="only the peers whose names contain this")
     parser.add_argument("--size", type=int, help="the side of the images")
     parser.add_argument(
@@ -28,7 +35,11 @@ def parse_options() -> argparse.Namespace:
     if options.scaling and (options.chart or options.size):
         parser.error("--scaling goes with neither --chart nor --size")
     names = options.names or [""]
-    options.workloads = [each for each in all_workloads() if any(n in each.name for n in names)]
+    options.workloads = [
+        each
+        for each in all_workloads()
+        if any(n in each.name for n in names) and not any(n in each.name for n in options.skip)
+    ]
     if not options.workloads:
         parser.error(f"no row's name contains any of {names}")
     return options

@@ -60,6 +60,7 @@ class Scaling:
     large_seconds: float
     large_memory_images: float
     growth: float
+    copy_growth: float
 
     @property
     def missing(self) -> list[str]:
@@ -142,11 +143,13 @@ def measure_scaling(workload: Workload, only: str = "") -> Scaling:
     usual = workload.inputs(workload.size)
     large = workload.inputs(round(workload.size * 10 ** (1 / first_array(usual).ndim)))
     runs = {"usual": partial(workload.run, *usual), "large": partial(workload.run, *large)}
-    times = race(runs)
+    times = race(runs | {"copy": first_array(usual).copy, "large copy": first_array(large).copy})
+    pixels = first_array(large).size / first_array(usual).size
     return Scaling(
         name=workload.name,
         small=[measure(workload, min(size, workload.size), only) for size in SMALL_SIZES],
         large_seconds=times["large"],
         large_memory_images=working_memory(runs["large"]) / first_array(large).nbytes,
-        growth=times["large"] / times["usual"] * first_array(usual).size / first_array(large).size,
+        growth=times["large"] / times["usual"] / pixels,
+        copy_growth=times["large copy"] / times["copy"] / pixels,
     )

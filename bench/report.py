@@ -58,7 +58,7 @@ def result_row(result: Result) -> list[str]:
     ]
 
 
-SCALING_HEADER = ["work", "at 64", "at 512", "10x: ms", "10x: time per pixel", "10x: memory"]
+SCALING_HEADER = ["work", "at 64", "at 512", "10x: ms", "10x: growth (a copy's)", "10x: memory"]
 
 
 def scaling_row(scaling: Scaling) -> list[str]:
@@ -69,7 +69,7 @@ def scaling_row(scaling: Scaling) -> list[str]:
             for each in scaling.small
         ),
         figure(scaling.large_seconds * 1e3),
-        f"{scaling.growth:.2f}",
+        f"{scaling.growth:.1f} ({scaling.copy_growth:.1f})",
         f"{scaling.large_memory_images:.2f}",
     ]
 

@@ -29,14 +29,14 @@ def opencv_loop(image: Array) -> Array:
 
 WORKLOADS = [
     Workload(
-        "sharpen, page",
+        "sharpen; page",
         lambda size: (images.blurred_page(size),),
         filters.sharpen,
         [Peer("OpenCV loop", opencv_loop, 20, 60)],
         memory_limit=3,
     ),
     Workload(
-        "worst: sharpen, ramp",
+        "worst: sharpen; ramp",
         lambda size: (np.tile(np.arange(size, dtype=np.uint16), (size, 1)),),
         filters.sharpen,
         [],

@@ -32,7 +32,7 @@ def same_topology(ours: Array, theirs: Array) -> bool:
 def skeleton_row(method: str, name: str, make: Callable[[int], Array]) -> Workload:
     agrees = np.array_equal if method == "zhang" else same_topology
     return Workload(
-        f"skeletonize {method}, {name}",
+        f"skeletonize {method}; {name}",
         lambda size: (make(size),),
         partial(morphology.skeletonize, method=method),
         [
@@ -50,14 +50,14 @@ WORKLOADS = [
         for name, make in (("blobs", images.blobs), ("page", images.binary_page))
     ),
     Workload(
-        "thin, blobs",
+        "thin; blobs",
         lambda size: (images.blobs(size),),
         morphology.thin,
         [Peer("scikit-image", skimage_morphology.thin, 500, 2000)],
         memory_limit=1,
     ),
     Workload(
-        "worst: skeletonize, solid",
+        "worst: skeletonize; solid",
         lambda size: (np.ones((size, size), bool),),
         morphology.skeletonize,
         [],
