@@ -11,8 +11,8 @@
 #define LEVEL_TOLERANCE 0.1
 #define LOOSEST_TOLERANCE 1e-3
 
-/* Three known pixels in 4096 x 4096 need about 50. Only a strip a few pixels high, with gaps of
- * thousands, is known to get here: its smoothest errors are below the floats' rounding noise. */
+/* Three known pixels in 4096 x 4096 need about 50. Across wider gaps the smoothest errors near the
+ * floats' rounding noise, and in a strip a few pixels high that can use up all of these. */
 #define MAX_ITERATIONS 1000
 
 /* Residuals are scaled as if the range were this, far from both ends of what floats can square. */
