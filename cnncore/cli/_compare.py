@@ -39,7 +39,7 @@ def _report(args: Namespace) -> comparisons.Report[Any]:
     page = _files.read_page(args.input, args.max_pixels)
     channel_axis = -1 if page.colour else None
     if args.kind == "skeletons":
-        bright, _ = as_mask(page, args.threshold, invert=args.invert)
+        bright = as_mask(page, args.threshold, invert=args.invert)
         return comparisons.skeletons(~bright if args.invert else bright)
     if args.kind == "morphology":
         footprint = args.footprint and _footprints.load(args.footprint, args.max_pixels)

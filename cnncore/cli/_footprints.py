@@ -31,7 +31,7 @@ def load(text: str, max_pixels: int) -> BoolArray:
             return _shape(text, max_pixels)
         if not path.exists():
             raise ValueError(f"no such file; a footprint is an image or one of {SHAPES}")
-        pages = [as_mask(page)[0] for page in _files.read(path, max_pixels).pages]
+        pages = [as_mask(page) for page in _files.read(path, max_pixels).pages]
         mask = np.stack(pages) if len(pages) > 1 else pages[0]
         return as_footprint(mask, mask.ndim)
 

@@ -29,21 +29,22 @@ def extremes(image: Array) -> Array:
     return _block_extremes(np.concatenate(_of_blocks(_block_extremes, image)))
 
 
-def mask_level(image: Array) -> Any:
-    """Return the bright value of a mask, or None if `image` is no mask.
+def mask_level(*images: Array) -> Any:
+    """Return the bright value of a mask, or None unless `images`, of one dtype, together make one.
 
     A mask holds only zero and one of 1, 255 and the largest value of an unsigned dtype.
     """
-    if image.dtype == bool:
+    dtype = images[0].dtype
+    if dtype.kind == "b":
         return np.True_
-    levels = [white(image.dtype), 1, 255]
+    levels = [white(dtype), 1, 255]
     # A corner shows that most grey images are no masks, and so saves a pass over the whole.
-    for part in (image[(slice(_CORNER),) * image.ndim], image):
+    for part in (images[0][(slice(_CORNER),) * images[0].ndim], *images):
         values = extremes(part).tolist()
         levels = [level for level in levels if all(value in (0, level) for value in values)]
         if not levels:
             return None
-    return image.dtype.type(levels[0])
+    return dtype.type(levels[0])
 
 
 def luminance(pixels: Array) -> Array:

@@ -88,7 +88,7 @@ def _setting(name: str, value: Any, args: Namespace) -> Any:
         if page.colour:
             raise ValueError(f"--{name} needs a grey image")
         binary = args.threshold is not None or _levels.mask_level(page.pixels) is not None
-        image = as_mask(page, args.threshold, invert=args.invert)[0] if binary else page.pixels
+        image = as_mask(page, args.threshold, invert=args.invert) if binary else page.pixels
         return (-1 if args.invert else 1) * _to_cells(image, _span(image))
 
 

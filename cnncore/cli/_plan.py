@@ -17,7 +17,7 @@ class Job(NamedTuple):
     refusal: str | None = None
 
 
-def plan(args: Namespace, extras: Iterable[Path]) -> list[Job]:
+def plan(args: Namespace, extras: list[Path]) -> list[Job]:
     """Pair each input with its output. `extras` are further files that the command reads."""
     output = Path(args.output)
     many = len(args.inputs) > 1 or _is_folder(args.inputs[0])
@@ -82,10 +82,12 @@ def _name_for(source: Path, extension: str | None) -> str:
     return f"{source.stem}.{extension or ('zarr' if _files.is_zarr(source) else 'png')}"
 
 
-def _guarded(jobs: list[Job], extras: Iterable[Path], *, in_place: bool) -> list[Job]:
+def _guarded(jobs: list[Job], extras: list[Path], *, in_place: bool) -> list[Job]:
     """Refuse each job whose output is an input, or is already another job's."""
     shared = set(map(_identity, extras))
-    inputs = shared | {_identity(job.source) for job in jobs if not job.refusal}
+    sources = [job.source for job in jobs if not job.refusal]
+    inputs = shared | set(map(_identity, sources))
+    holders = {folder for path in (*sources, *extras) for folder in _folders_of(path)}
     claims: dict[str, Path] = {}
 
     def refusal(source: Path, target: Path) -> str | None:
@@ -95,10 +97,12 @@ def _guarded(jobs: list[Job], extras: Iterable[Path], *, in_place: bool) -> list
             return "the result would overwrite it; choose another output, or add --in-place"
         if not own and identity in inputs:
             return f"its result would overwrite the input {target}"
-        if inputs.intersection(map(_identity, Path(os.path.realpath(target)).parents)):
+        if inputs.intersection(_folders_of(target)):
             return f"its result would go inside an input, to {target}"
         if problem := _obstacle(target):
             return f"cannot write {target}: {problem}"
+        if identity in holders:
+            return f"its result would replace {target}, which holds an input"
         # Many file systems take no notice of case, or of how an accent is encoded.
         name = unicodedata.normalize("NFC", os.path.realpath(target)).casefold()
         if (first := claims.setdefault(name, source)) is not source:
@@ -117,6 +121,10 @@ def _obstacle(target: Path) -> str | None:
     if _files.format_of(target) == "Zarr":
         return None if _files.is_zarr_array(target) else "it exists, and is not a Zarr array"
     return None if target.is_file() else "it exists, and is not a file"
+
+
+def _folders_of(path: Path) -> Iterable[Hashable]:
+    return map(_identity, Path(os.path.realpath(path)).parents)
 
 
 def _identity(path: Path) -> Hashable:

@@ -1,6 +1,7 @@
 """Zarr and Dask give the command's in-memory results."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -103,6 +104,27 @@ def test_nothing_is_written_into_an_input_store(tmp_path, capsys):
     assert main(["erosion", "in.zarr", "-o", "in.zarr"]) == 1
     assert capsys.readouterr().err.count("\n") == 2
     assert names_in(tmp_path / "in.zarr/c") == ["0", "1"]
+
+
+def test_a_store_that_holds_an_input_is_not_replaced(tmp_path, capsys):
+    store("out.zarr", GREY)
+    save(tmp_path / "out.zarr/preview.png", GREY)
+    assert main(["erosion", "out.zarr/preview.png", "-o", "out.zarr"]) == 1
+    assert "holds an input" in capsys.readouterr().err
+    assert_same(load("out.zarr/preview.png"), GREY)
+
+
+def test_ctrl_c_while_a_store_is_replaced_keeps_the_old_one(tmp_path, monkeypatch):
+    def interrupted(draft, target, replace=Path.replace):
+        if Path(target).name == "in.zarr":
+            raise KeyboardInterrupt
+        return replace(draft, target)
+
+    store("in.zarr", GREY)
+    monkeypatch.setattr(Path, "replace", interrupted)
+    assert main(["erosion", "in.zarr", "-o", "in.zarr", "--in-place"]) == 130
+    assert_same(zarr.open_array("in.zarr")[:], GREY)
+    assert names_in(tmp_path) == ["in.zarr"]
 
 
 def test_a_cluster_does_the_work(tmp_path):

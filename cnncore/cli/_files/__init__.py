@@ -36,7 +36,8 @@ _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 def format_of(path: Path) -> str:
     """Return the format that a file of this name is written in."""
     if path.suffix.lower() not in FORMATS:
-        raise ValueError(f"cannot write {path.suffix} files; use one of {' '.join(FORMATS)}")
+        kind = f"{path.suffix} files" if path.suffix else "a file without an extension"
+        raise ValueError(f"cannot write {kind}; use one of {' '.join(FORMATS)}")
     return FORMATS[path.suffix.lower()]
 
 
@@ -64,7 +65,7 @@ def read(path: Path, max_pixels: int) -> Document:
     else:
         with _decoders_overheard():
             document = _decode(path, max_pixels)
-    return replace(document, pages=[simplified(page) for page in document.pages])
+    return replace(document, pages=simplified(document.pages))
 
 
 def read_page(path: Path, max_pixels: int) -> Page:
@@ -105,11 +106,16 @@ def all_or_nothing(path: Path) -> Iterator[Path]:
     ) as folder:
         draft = Path(folder, f"new{path.suffix}")
         yield draft
-        if target.is_file():
-            _prepare_to_replace(draft, target)
-        elif draft.is_dir() and is_zarr_array(target):
-            target.rename(Path(folder, "old"))
-        draft.replace(target)
+        old = Path(folder, "old")
+        try:
+            if target.is_file():
+                _prepare_to_replace(draft, target)
+            elif draft.is_dir() and is_zarr_array(target):
+                target.rename(old)
+            draft.replace(target)
+        finally:
+            if old.exists() and not target.exists():  # stopped between the two moves
+                old.rename(target)
 
 
 def _prepare_to_replace(draft: Path, target: Path) -> None:

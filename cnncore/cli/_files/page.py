@@ -61,8 +61,18 @@ class Document:
 
     pages: list[Page]
     axes: tuple[int, ...] = ()  # along which an array stacked the pages
+    labels: str = ""  # tifffile's letter for each of those axes, if the file names them
     imagej: str | None = None  # ImageJ's header, with its unit of length
     attributes: dict[str, Any] | None = None  # Zarr's
+
+    def slice_numbers(self) -> list[list[int]]:
+        """Return the pages of each volume. Depth is Z, or else the last axis but for channels."""
+        numbers = np.arange(len(self.pages)).reshape(self.axes or -1)
+        depth = self.labels.find("Z")
+        if depth < 0:
+            depth = len(self.labels.rstrip("C")) - 1
+        volumes = np.moveaxis(numbers, depth, -1).reshape(-1, numbers.shape[depth])
+        return list(volumes.tolist())
 
 
 def resolution_of(x: float, y: float, unit: int = INCH) -> Resolution | None:
@@ -98,13 +108,15 @@ def upright(page: Page, orientation: int) -> Page:
     return page_of(np.flip(samples, flipped_axes), resolution=resolution, profile=page.profile)
 
 
-def simplified(page: Page) -> Page:
-    """Remove what only reflects how a picture was stored, so that its forms are all alike."""
-    if page.alpha is not None:
-        page = _without_idle_alpha(page, page.alpha)
-    if page.colour and all(_same_channels(page.pixels, other) for other in (1, 2)):
-        return replace(page, pixels=page.pixels[..., 0], colour=False, profile=None)
-    return page
+def simplified(pages: list[Page]) -> list[Page]:
+    """Remove what only reflects how a picture was stored, so that its forms are all alike.
+
+    Pages change together or not at all, so that a black frame stays like the others of its film.
+    """
+    pages = _without_idle_alpha(pages)
+    if all(_same_channels(page.pixels, other) for page in pages if page.colour for other in (1, 2)):
+        return [_as_grey(page) if page.colour else page for page in pages]
+    return pages
 
 
 def flattened(page: Page, paper: Any) -> Page:
@@ -123,12 +135,20 @@ def _same_channels(pixels: Array, other: int) -> bool:
     return np.array_equal(pixels[..., 0], pixels[..., other])
 
 
-def _without_idle_alpha(page: Page, alpha: Array) -> Page:
-    """Drop an even alpha. Put one ink, which only alpha gives a shape, on contrasting paper."""
-    if alpha.min() == alpha.max():
-        return replace(page, alpha=None)
-    visible = page.pixels[alpha != 0]
-    if (visible != visible[0]).any():
-        return page
-    full = white(alpha.dtype)
-    return flattened(page, full if visible[0].mean() < full / 2 else 0)
+def _as_grey(page: Page) -> Page:
+    return replace(page, pixels=page.pixels[..., 0], colour=False, profile=None)
+
+
+def _without_idle_alpha(pages: list[Page]) -> list[Page]:
+    """Drop an unused alpha. Put one ink, which only alpha gives a shape, on contrasting paper."""
+    layers = [(page.pixels, page.alpha) for page in pages if page.alpha is not None]
+    opaque = all((alpha >= white(alpha.dtype)).all() for _, alpha in layers)
+    shown = [(pixels, alpha) for pixels, alpha in layers if alpha.any()]
+    if opaque or not shown:  # some writers leave it zero
+        return [replace(page, alpha=None) for page in pages]
+    pixels, alpha = shown[0]
+    ink = pixels[np.unravel_index((alpha != 0).argmax(), alpha.shape)]
+    dark = ink.mean() < white(alpha.dtype) / 2
+    if any(p.ndim != pixels.ndim or (p[a != 0] != ink).any() for p, a in shown):
+        return pages
+    return [flattened(page, white(page.pixels.dtype) if dark else 0) for page in pages]

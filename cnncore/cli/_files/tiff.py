@@ -1,5 +1,6 @@
 """TIFF files. tifffile reads and writes them, and Pillow's libtiff adds the codecs it lacks."""
 
+import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -45,9 +46,11 @@ def read(path: Path, max_pixels: int) -> Document:
             require_size(file.series[0].size // stored[0].samplesperpixel, max_pixels)
             shape = (-1, stored[0].imagelength, stored[0].imagewidth, stored[0].samplesperpixel)
             planes = file.series[0].asarray().reshape(shape)
-            return Document(list(_interpreted(stored[0], planes)), imagej=imagej)
-        require_size(sum(map(_count_pixels, stored)), max_pixels)
-        return Document([page for each in stored for page in _pages(path, each)], imagej=imagej)
+            pages = list(_interpreted(stored[0], planes))
+        else:
+            require_size(sum(map(_count_pixels, stored)), max_pixels)
+            pages = [page for each in stored for page in _pages(path, each)]
+        return Document(pages, *_stacking(file, len(pages)), imagej=imagej)
 
 
 def write(file: BinaryIO, document: Document) -> None:
@@ -67,9 +70,33 @@ def write(file: BinaryIO, document: Document) -> None:
                 resolution=resolution and (resolution.x, resolution.y),
                 resolutionunit=resolution and resolution.unit,
                 iccprofile=page.profile,
-                description=None if index else document.imagej,
+                description=None if index else document.imagej or _description(document),
                 metadata=None,
             )
+
+
+def _stacking(file: TiffFile, count: int) -> tuple[tuple[int, ...], str]:
+    """Return the axes along which a hyperstack holds its `count` pages, and their letters."""
+    if count == 1 or not (file.is_imagej or file.is_ome or file.is_shaped):
+        return (), ""
+    series = file.series[0]
+    sides = zip(series.shape, series.axes, strict=True)
+    axes = [(side, label) for side, label in sides if side > 1 and label not in "YXS"]
+    stacked = math.prod(side for side, _ in axes)
+    if count == stacked * series.keyframe.samplesperpixel > stacked:  # each band became a page
+        axes.append((series.keyframe.samplesperpixel, "C"))
+    elif count != stacked:
+        return (), ""
+    return tuple(side for side, _ in axes), "".join(label for _, label in axes)
+
+
+def _description(document: Document) -> str | None:
+    """Return the header from which tifffile restores several stacking axes."""
+    if len(document.axes) < 2:
+        return None
+    shape = document.pages[0].samples().shape
+    labels = (document.labels or "Q" * len(document.axes)) + "YXS"[: len(shape)]
+    return json.dumps({"shape": [*document.axes, *shape], "axes": labels})
 
 
 def _require_whole(file: TiffFile, pages: list[TiffPage]) -> None:
@@ -131,9 +158,9 @@ def _interpreted(page: TiffPage, planes: Array) -> Iterator[Page]:
     if planes.dtype.kind not in "uif":
         raise ValueError(f"its samples are {planes.dtype}, not real numbers")
     count = _COLOUR_SAMPLES[PHOTOMETRIC(page.photometric)]
-    has_alpha = planes.shape[-1] == count + 1 and (
-        count > 1 or any(kind in _ALPHAS for kind in page.extrasamples)
-    )
+    declared = any(kind in _ALPHAS for kind in page.extrasamples)
+    implied = count > 1 and not page.extrasamples  # an "unspecified" sample is data, as infrared is
+    has_alpha = planes.shape[-1] == count + 1 and (declared or implied)
     profile = page.iccprofile if page.photometric == PHOTOMETRIC.RGB else None
     if planes.shape[-1] > count and not has_alpha:  # the bands of a satellite or a microscope
         planes = np.moveaxis(planes, -1, 1).reshape(-1, *planes.shape[1:3])

@@ -1,0 +1,78 @@
+"""The pages of a file belong together: none is read or stored differently for what it holds."""
+
+import numpy as np
+import pytest
+import tifffile
+from skimage import morphology
+
+from cnncore.cli import main
+from tests.cli.support import COLOUR, GREY, MASK
+from tests.support import assert_same
+
+pytestmark = pytest.mark.outer
+
+COPY = "erosion --footprint square:1"
+
+
+@pytest.fixture(autouse=True)
+def inside(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def result_of(arguments, array):
+    np.save("in.npy", array)
+    assert main([*arguments.split(), "in.npy", "-o", "out.npy"]) == 0
+    return np.load("out.npy")
+
+
+def test_a_black_or_opaque_frame_keeps_the_channels_of_its_film():
+    film = np.stack([COLOUR, 0 * COLOUR])
+    assert_same(result_of(COPY, film), film)
+    alphas = [GREY, GREY | 255, GREY & 0]
+    film = np.stack([np.dstack([COLOUR, alpha]) for alpha in alphas])
+    assert_same(result_of(COPY, film), film)
+
+
+def test_an_even_translucency_passes_through():
+    veil = np.dstack([COLOUR, np.full_like(GREY, 128)])
+    assert_same(result_of(COPY, veil), veil)
+
+
+def test_a_dark_slice_of_a_grey_stack_is_thresholded_like_the_others():
+    stack = np.stack([GREY, GREY % 2])
+    assert_same(result_of(f"{COPY} --threshold 100", stack), (stack > 100) * np.uint8(255))
+
+
+def test_an_empty_page_of_a_mask_has_the_level_of_the_others():
+    stack = np.stack([MASK, MASK & False]).view(np.uint8)
+    expected = np.stack([~morphology.thin(page == 0) for page in stack]).view(np.uint8)
+    assert_same(result_of("thin --invert", stack), expected)
+
+
+@pytest.mark.parametrize("dtype", [bool, np.uint8, np.int32])
+def test_if_one_page_of_a_mask_comes_out_grey_all_are_on_its_scale(dtype):
+    result = result_of("run diffusion --t-end 1", np.stack([MASK, MASK | True]).astype(dtype))
+    assert_same(result[0], result_of("run diffusion --t-end 1", MASK))
+    assert_same(result[1], np.full(MASK.shape, 255, np.uint8))
+
+
+@pytest.mark.parametrize(
+    ("axes", "options"),
+    [("TZCYX", {"imagej": True}), ("CZTYX", {"ome": True}), ("ZTCYX", {})],
+)
+def test_a_volume_does_not_mix_the_channels_or_times_of_a_hyperstack(rng, axes, options):
+    stack = rng.integers(0, 256, (2, 5, 2, 9, 10), np.uint8)
+    tifffile.imwrite("in.tif", stack, metadata={"axes": axes}, **options)
+    assert main(["erosion", "in.tif", "--footprint", "cube:3", "-o", "out.tif"]) == 0
+    cube = np.ones([3 if label in "ZYX" else 1 for label in axes], bool)
+    with tifffile.TiffFile("out.tif") as file:
+        assert file.series[0].axes == axes
+        assert_same(file.asarray(), morphology.erosion(stack, cube))
+
+
+def test_a_fourth_band_that_is_not_alpha_is_processed():
+    bands = np.dstack([COLOUR, GREY])
+    tifffile.imwrite("in.tif", bands, photometric="rgb", extrasamples=["unspecified"])
+    assert main(["erosion", "in.tif", "-o", "out.npy"]) == 0
+    expected = [morphology.erosion(band) for band in np.moveaxis(bands, -1, 0)]
+    assert_same(np.load("out.npy"), np.stack(expected))
