@@ -33,7 +33,8 @@ def read(path: Path, chunks: tuple[int, int] | None) -> Document:
     stored = store.chunks[first : first + 2]
     plane = chunks or tuple(side * max(1, _DEFAULT_SIDE // side) for side in stored)
     layout = (*store.chunks[:first], *plane, *store.shape[first + 2 :])
-    return replace(arrays.document_of(da.from_array(store, layout)), attributes=dict(store.attrs))
+    array = da.from_array(store, layout).astype(store.dtype.newbyteorder("="))
+    return replace(arrays.document_of(array), attributes=dict(store.attrs))
 
 
 def split(document: Document, chunks: tuple[int, int] | None) -> Document:

@@ -70,6 +70,15 @@ def test_image_files_go_to_zarr_and_back(tmp_path):
     assert_same(load("out.png"), morphology.opening(morphology.erosion(GREY)))
 
 
+def test_the_byte_order_of_a_store_does_not_matter():
+    deep = GREY * np.uint16(200)
+    np.save("in.npy", deep)
+    store("in.zarr", deep.astype(">u2"), zarr_format=2)
+    for name in ("npy", "zarr"):
+        assert main(["run", "diffusion", f"in.{name}", "--t-end", "1", "-o", f"{name}.png"]) == 0
+    assert_same(load("zarr.png"), load("npy.png"))
+
+
 def test_the_size_limit_applies_only_to_what_is_loaded_whole(capsys):
     store("in.zarr", MASK)
     limit = ["in.zarr", "--max-pixels", "100", "-o"]

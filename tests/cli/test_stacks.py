@@ -76,3 +76,12 @@ def test_a_fourth_band_that_is_not_alpha_is_processed():
     assert main(["erosion", "in.tif", "-o", "out.npy"]) == 0
     expected = [morphology.erosion(band) for band in np.moveaxis(bands, -1, 0)]
     assert_same(np.load("out.npy"), np.stack(expected))
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.float32])
+def test_alpha_may_run_to_255_in_any_dtype(dtype):
+    faint = np.dstack([COLOUR, GREY | 1]).astype(dtype)
+    assert_same(result_of(COPY, faint), faint)
+    cutout = np.dstack([COLOUR, (GREY > 50) * 255]).astype(dtype)
+    expected = result_of(f"{COPY} --threshold 100.5", cutout.astype(np.uint8))
+    assert_same(result_of(f"{COPY} --threshold 100.5", cutout) != 0, expected != 0)

@@ -124,7 +124,7 @@ def flattened(page: Page, paper: Any) -> Page:
     if page.alpha is None:
         return page
     dtype = page.pixels.dtype
-    cover = page.alpha / np.float32(white(dtype))
+    cover = (page.alpha / np.float32(white(dtype))).clip(0, 1)  # signed types may run to 255
     cover = cover[..., None] if page.colour else cover
     blend = page.pixels * cover + paper * (1 - cover)
     pixels = (blend if dtype.kind == "f" else np.rint(blend)).astype(dtype)
@@ -142,7 +142,7 @@ def _as_grey(page: Page) -> Page:
 def _without_idle_alpha(pages: list[Page]) -> list[Page]:
     """Drop an unused alpha. Put one ink, which only alpha gives a shape, on contrasting paper."""
     layers = [(page.pixels, page.alpha) for page in pages if page.alpha is not None]
-    opaque = all((alpha >= white(alpha.dtype)).all() for _, alpha in layers)
+    opaque = all(alpha.max() == alpha.min() >= white(alpha.dtype) for _, alpha in layers)
     shown = [(pixels, alpha) for pixels, alpha in layers if alpha.any()]
     if opaque or not shown:  # some writers leave it zero
         return [replace(page, alpha=None) for page in pages]
