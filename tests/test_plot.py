@@ -172,3 +172,9 @@ except ImportError as error:
     print(error)
 """
     assert 'pip install ".[plot]"' in run_python(code)
+
+
+def test_detail_on_a_large_offset_stays_visible():
+    image = np.eye(4) + 1e10
+    (shown,) = plot.before_after(image, image).axes[0].images
+    np.testing.assert_array_equal(shown.norm(shown.get_array()), np.eye(4))

@@ -65,7 +65,8 @@ def show(
         full = np.iinfo(image.dtype).max if image.dtype.kind == "u" else 255 if high > 2 else 1
         ax.imshow(np.clip(image / np.float32(full), 0, 1), **style)
     else:
-        ax.imshow(image.astype(np.float32), vmin=low, vmax=high, **{"cmap": "gray", **style})
+        levels = image.astype(np.result_type(image.dtype, np.float32))
+        ax.imshow(levels, vmin=low, vmax=high, **{"cmap": "gray", **style})
     frame(ax, title)
 
 
