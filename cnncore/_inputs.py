@@ -133,7 +133,9 @@ def as_integer(value: Any, name: str, minimum: int | None = None) -> int:
 def as_iteration_limit(max_num_iter: Any) -> int:
     """Return `max_num_iter` for the core, where no limit is one that no loop can reach."""
     unreachable = 1 << 56
-    if max_num_iter is None or (isinstance(max_num_iter, float) and max_num_iter == math.inf):
+    if max_num_iter is None or (
+        isinstance(max_num_iter, numbers.Real) and max_num_iter == math.inf
+    ):
         return unreachable
     return min(as_integer(max_num_iter, "max_num_iter", minimum=0), unreachable)
 

@@ -153,3 +153,8 @@ def test_stored_zeros_join_nothing_and_stay_stored(kind):
 def test_bad_graphs(adjacency, message):
     with pytest.raises(ValueError, match=message):
         sharpen_graph([1, 2], adjacency)
+
+
+def test_an_infinite_limit_of_any_float_type_is_none():
+    blurred = [0, 0, 1, 4, 8, 9, 9]
+    assert sharpen(blurred, max_num_iter=np.float32("inf")).tolist() == [0, 0, 0, 0, 9, 9, 9]

@@ -154,9 +154,7 @@ class Spreading:
             return result
         seed = np.atleast_1d(_inputs.as_image(seed, "seed", dtype=self.dtype))
         mask = np.atleast_1d(_inputs.as_image(mask, "mask", dtype=self.dtype))
-        moves = _inputs.as_image(
-            self.moves.reshape(-1, mask.ndim)
-        )  # unpickled, it may be unaligned
+        moves = _inputs.as_image(self.moves.reshape(-1, mask.ndim))  # pickles can be unaligned
         out = result.reshape(mask.shape)
         if not _native.reconstruct(seed, mask, moves, self.by_erosion, _PATIENCE, out, listener):
             _inputs.reject_nan(seed, "seed")
