@@ -18,7 +18,7 @@ def run(args: Namespace, recipe: Recipe, extras: Iterable[object], *, chunkable:
     succeeded = True
     with ExitStack() as stack:
         if args.scheduler:
-            with blaming(args.scheduler):
+            with notes_about(args.scheduler, quiet=args.quiet), blaming(args.scheduler):
                 from cnncore.cli import _chunked
 
                 stack.enter_context(_chunked.cluster(args.scheduler))

@@ -67,7 +67,8 @@ def notes_about(name: object, *, quiet: bool) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         yield
-    notes = [] if quiet else list(dict.fromkeys(" ".join(str(w.message).split()) for w in caught))
+    for_users = (w.message for w in caught if not issubclass(w.category, DeprecationWarning))
+    notes = [] if quiet else list(dict.fromkeys(" ".join(str(m).split()) for m in for_users))
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES - 1 :] = [f"and {len(notes) - _MOST_NOTES + 1} more notes"]
     for text in notes:

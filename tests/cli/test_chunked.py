@@ -1,6 +1,7 @@
 """Zarr and Dask give the command's in-memory results."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -71,7 +72,7 @@ def test_image_files_go_to_zarr_and_back(tmp_path):
 
 
 def test_the_byte_order_of_a_store_does_not_matter():
-    deep = GREY * np.uint16(200)
+    deep = GREY.astype(np.uint16) * 200
     np.save("in.npy", deep)
     store("in.zarr", deep.astype(">u2"), zarr_format=2)
     for name in ("npy", "zarr"):
@@ -134,6 +135,18 @@ def test_ctrl_c_while_a_store_is_replaced_keeps_the_old_one(tmp_path, monkeypatc
     assert main(["erosion", "in.zarr", "-o", "in.zarr", "--in-place"]) == 130
     assert_same(zarr.open_array("in.zarr")[:], GREY)
     assert names_in(tmp_path) == ["in.zarr"]
+
+
+def test_what_a_dependency_deprecates_is_no_note(capsys, monkeypatch):
+    def noisy(*arguments, opened=zarr.open, **options):
+        warnings.simplefilter("always", DeprecationWarning)  # as numcodecs does
+        warnings.warn("going away", DeprecationWarning, stacklevel=1)
+        return opened(*arguments, **options)
+
+    store("in.zarr", GREY)
+    monkeypatch.setattr(zarr, "open", noisy)
+    assert main(["erosion", "in.zarr", "-o", "out.npy"]) == 0
+    assert capsys.readouterr().err == ""
 
 
 def test_a_cluster_does_the_work(tmp_path):
