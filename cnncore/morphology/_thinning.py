@@ -1,7 +1,9 @@
 """Binary skeletons. The rules are drawn in src_c/binary/rules.h."""
 
 import math
+import numbers
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cnncore import _inputs
@@ -38,7 +40,6 @@ def skeletonize(
 
     Examples
     --------
-    >>> import numpy as np
     >>> skeletonize(np.ones((3, 7)), method="cnn").astype(int)
     array([[0, 0, 0, 0, 0, 0, 0],
            [1, 1, 1, 1, 1, 1, 0],
@@ -74,7 +75,6 @@ def thin(
 
     Examples
     --------
-    >>> import numpy as np
     >>> thin(np.ones((3, 7))).astype(int)
     array([[0, 0, 0, 0, 0, 0, 0],
            [0, 1, 1, 1, 1, 1, 0],
@@ -87,6 +87,8 @@ def thin(
 
 def thin_cycles(max_num_iter: float | None) -> int | None:
     """Return the cycles that scikit-image runs: it goes on while its count is below the limit."""
+    if max_num_iter is not None and not isinstance(max_num_iter, (numbers.Real, np.bool_)):
+        raise TypeError(f"max_num_iter must be a number or None, not {max_num_iter!r}")
     if not max_num_iter or max_num_iter == math.inf:
         return None
     return math.ceil(max_num_iter) if max_num_iter > 0 else 0

@@ -48,6 +48,11 @@ def test_thin_reads_its_limit_as_scikit_image_does(limit):
     assert_same(morphology.thin(image, limit), skimage_morphology.thin(image, limit))
 
 
+def test_thin_names_a_limit_that_is_no_number():
+    with pytest.raises(TypeError, match="max_num_iter"):
+        morphology.thin([[1]], "3")
+
+
 @every_rule
 def test_the_drawings_are_the_rule(rule):
     for drawing, table in zip(RULES[rule], thinning.TABLES[rule], strict=True):

@@ -1,3 +1,4 @@
+import dataclasses
 import json
 from pathlib import Path
 
@@ -76,11 +77,14 @@ def test_matrices_may_be_written_short(path):
 
 
 def test_the_format_has_a_key_for_every_field():
+    def keys(value):
+        return {field.name for field in dataclasses.fields(value)}
+
     document = json.loads((SAMPLES / "version-1.json").read_bytes())
-    assert document.keys() == {"format", "version", *vars(VERSION_1)}
+    assert document.keys() == {"format", "version", *keys(VERSION_1)}
     for written, term in zip(document["terms"], VERSION_1.terms, strict=True):
-        assert written.keys() == vars(term).keys()
-        assert written["function"].keys() == {"type", *vars(term.function)}
+        assert written.keys() == keys(term)
+        assert written["function"].keys() == {"type", *keys(term.function)}
 
 
 def test_the_library_round_trips(path):
