@@ -84,7 +84,14 @@ def test_a_front_wakes_sleeping_tiles(rule, every_route):
     assert_same(peel(image, rule, None), thinning.peel(image, rule)[0])
 
 
-@pytest.mark.parametrize("rule", ["thin", "cnn", "cnn-mirrored", "zhang"])
+@every_rule
+@pytest.mark.parametrize("left", [2875, 3005])
+def test_a_front_crosses_from_one_word_of_tiles_to_the_next(rule, left):
+    image = np.pad(np.ones((260, 260), bool), [(0, 0), (left, 0)])
+    assert_same(peel(image, rule, None)[:, left:], thinning.peel(image[:, left:], rule)[0])
+
+
+@every_rule
 def test_each_4x4_pattern_keeps_its_topology(rule):
     def counts(image):
         """Objects and holes in each pattern: the labels that start in it."""
