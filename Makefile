@@ -4,7 +4,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 C_FILES := $(wildcard src_c/*/*.[ch])
-BUILD_INPUTS := pyproject.toml setup.py $(C_FILES) $(wildcard cnncore/_native/*.p[xy][dx])
+CYTHON_FILES := $(wildcard cnncore/_native/*.pyx cnncore/_native/*.pxd)
+BUILD_INPUTS := pyproject.toml setup.py $(C_FILES) $(CYTHON_FILES)
 
 .PHONY: demo test bench lint sanitize pictures clean
 
@@ -21,7 +22,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/cython-lint cnncore/_native
+	PATH="$(BIN):$$PATH" cython-lint $(CYTHON_FILES)
 	@$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 
 sanitize: $(VENV)/has-dev
