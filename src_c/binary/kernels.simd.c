@@ -53,8 +53,8 @@ static void unpack(uint8_t *bytes, const uint64_t *from, ptrdiff_t stride, ptrdi
 
 /* A window is a copy of a tile with its halo filled in. */
 
-#define GUARD_ROWS 8 /* before and after a window: read, never trusted, and they keep it aligned   \
-                      */
+/* Before and after a window. They are read but never trusted, and they keep it aligned. */
+#define GUARD_ROWS 8
 
 typedef struct {
     _Alignas(CNN_ALIGNMENT) uint64_t guarded[CNN_TILE_HEIGHT + 2 * (CNN_HALO + GUARD_ROWS)];
