@@ -20,6 +20,9 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 
 _Option = TypeVar("_Option")
 
+NO_LIMIT = 1 << 56
+"""A count of iterations that no loop can reach, with room for the core to multiply it."""
+
 # NumPy cannot be interrupted inside an operation, so large arrays go through it in pieces.
 _PIECE = 1 << 22
 
@@ -82,6 +85,12 @@ def as_image(
     return result
 
 
+def as_pixels(image: ArrayLike, name: str = "image", ndim: Collection[int] | None = None) -> Array:
+    """Return `as_image` for code outside the core, which needs every true byte to be 1."""
+    array = as_image(image, name, ndim)
+    return clean_bool(array) if array.dtype == bool else array
+
+
 def as_mask(
     mask: ArrayLike,
     name: str = "image",
@@ -131,13 +140,12 @@ def as_integer(value: Any, name: str, minimum: int | None = None) -> int:
 
 
 def as_iteration_limit(max_num_iter: Any) -> int:
-    """Return `max_num_iter` for the core, where no limit is one that no loop can reach."""
-    unreachable = 1 << 56
+    """Return `max_num_iter` for the core. None and infinity are `NO_LIMIT`."""
     if max_num_iter is None or (
         isinstance(max_num_iter, numbers.Real) and max_num_iter == math.inf
     ):
-        return unreachable
-    return min(as_integer(max_num_iter, "max_num_iter", minimum=0), unreachable)
+        return NO_LIMIT
+    return min(as_integer(max_num_iter, "max_num_iter", minimum=0), NO_LIMIT)
 
 
 def as_axis(axis: Any, ndim: int, name: str = "channel_axis") -> int:

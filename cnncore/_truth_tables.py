@@ -1,10 +1,14 @@
 """Any Boolean function of a 3x3 neighbourhood, on the packed binary engine."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cnncore import _inputs
 from cnncore._inputs import BoolArray
 from cnncore._native import binary
+
+NEIGHBOURHOODS: BoolArray = (np.arange(512)[:, None] >> np.arange(9) & 1).reshape(-1, 3, 3) == 1
+"""The 3x3 pixels that each entry of a table stands for."""
 
 
 def apply_table(mask: ArrayLike, table: ArrayLike, outside: bool | str) -> BoolArray:

@@ -7,7 +7,7 @@ from cnncore import _inputs
 from cnncore._channels import channels_last, restore_channels
 from cnncore._inputs import Array, BoolArray
 from cnncore._progress import Progress, reporting
-from cnncore.analogic._host import Scale, as_machine, as_pixels, cycles, largest_finite
+from cnncore.analogic._host import Scale, as_machine, cycles, largest_finite
 from cnncore.cnn import UniversalMachine
 from cnncore.cnn._paper_templates import (
     CROSS,
@@ -61,7 +61,7 @@ def remove_scratches(
     """
     _inputs.choice(method, "method", ["cnn"])
     machine = as_machine(machine, gray=True)
-    picture = as_pixels(channels_last(image, channel_axis))
+    picture = _inputs.as_pixels(channels_last(image, channel_axis))
     unknown = machine.logic(_inputs.as_mask(mask, "mask", [2]))
     _inputs.require_shape(unknown, "mask", picture.shape[:2], like="the image's rows and columns")
     if unknown.size and unknown.all():
@@ -131,7 +131,7 @@ def enlarge(
     """
     machine = as_machine(machine, gray=True)
     doublings = count_doublings(factor)
-    picture = as_pixels(channels_last(image, channel_axis))
+    picture = _inputs.as_pixels(channels_last(image, channel_axis))
     _inputs.reject_nan(picture, "image", infinity_too=True)
     rows, columns, channels = picture.shape
     result = _inputs.new_array((rows << doublings, columns << doublings, channels), picture.dtype)

@@ -1,13 +1,11 @@
 """What the computer around the chip does: above all, convert pixels to cells and back."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from cnncore import _inputs
 from cnncore._inputs import Array
 from cnncore._progress import Listener
 from cnncore.cnn import UniversalMachine
@@ -22,12 +20,6 @@ def as_machine(machine: UniversalMachine | None, *, gray: bool) -> UniversalMach
     if gray and machine.model == "discrete":
         raise ValueError("machine must have continuous cells: discrete ones have no grey outputs")
     return machine
-
-
-def as_pixels(image: ArrayLike, ndim: Collection[int] | None = None) -> Array:
-    """Return an image that NumPy can sort and convert: a true byte, in particular, is 1."""
-    array = _inputs.as_image(image, ndim=ndim)
-    return _inputs.clean_bool(array) if array.dtype == bool else array
 
 
 def cycles(listener: Listener | None, limit: float = math.inf) -> Iterator[int]:

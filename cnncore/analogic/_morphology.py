@@ -13,7 +13,7 @@ from cnncore import _inputs
 from cnncore._inputs import Array, BoolArray
 from cnncore.analogic._elements import Piece, margin_for, split
 from cnncore.analogic._extremes import GrayExtreme, binary_count, binary_extreme
-from cnncore.analogic._host import Ranks, Scale, as_machine, as_pixels, largest_finite
+from cnncore.analogic._host import Ranks, Scale, as_machine, largest_finite
 from cnncore.cnn import UniversalMachine
 from cnncore.morphology._apply import deliver, result_for
 from cnncore.morphology._borders import CORE_MODES, as_pixel, limits
@@ -198,7 +198,7 @@ class _Operator:
     def __call__(
         self, image: ArrayLike, footprint: Footprint, out: Array | None, heights: ArrayLike | None
     ) -> Array:
-        pixels = as_pixels(image, ndim=[1, 2])
+        pixels = _inputs.as_pixels(image, ndim=[1, 2])
         result = result_for(pixels, out)
         if heights is not None and is_sequence(footprint):
             raise ValueError("heights needs a single footprint, not a sequence of them")

@@ -7,7 +7,7 @@ from cnncore import _inputs
 from cnncore._inputs import Array, BoolArray
 from cnncore._peeling_patterns import MIRRORED_PATTERNS, PATTERNS
 from cnncore._progress import Progress, reporting
-from cnncore.analogic._host import Ranks, as_machine, as_pixels, cycles
+from cnncore.analogic._host import Ranks, as_machine, cycles
 from cnncore.cnn import UniversalMachine
 from cnncore.cnn._paper_templates import gray_replace, gray_select, peel
 from cnncore.morphology._gray_skeleton import outside_value
@@ -93,7 +93,7 @@ def gray_skeletonize(
            [8, 9, 7, 8],
            [1, 1, 1, 1]])
     """
-    array = as_pixels(image, ndim=[2])
+    array = _inputs.as_pixels(image, ndim=[2])
     _inputs.reject_nan(array, "image")
     machine = as_machine(machine, gray=True)
     levels = Ranks(np.append(array, outside_value(array, cval)))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cnncore._inputs import BoolArray, as_mask
-from cnncore._truth_tables import apply_table
+from cnncore._truth_tables import NEIGHBOURHOODS, apply_table
 from cnncore.cnn._couplings import Signal, couplings_of, operands
 from cnncore.cnn._network import common_shape
 from cnncore.cnn._simulate import Result, simulate
@@ -21,7 +21,6 @@ from cnncore.cnn._template import Template
 # Most templates settle within the first. One that needs more than the last is not worth recording.
 _TRIAL_STEPS = (128, 512, 2048)
 
-_NEIGHBOURHOODS = (np.arange(512)[:, None] >> np.arange(9) & 1).astype(bool)
 _CENTRES = np.s_[1, 1::3]
 
 
@@ -99,7 +98,7 @@ def _has_table(template: Template) -> bool:
 @lru_cache(maxsize=256)
 def _table(template: Template, start: float | str, **settings: Any) -> Outcome | None:
     """Run all neighbourhoods side by side, with only their centres free."""
-    inputs = _NEIGHBOURHOODS.reshape(512, 3, 3).swapaxes(0, 1).reshape(3, -1)
+    inputs = NEIGHBOURHOODS.swapaxes(0, 1).reshape(3, -1)
     frozen = np.ones(inputs.shape, bool)
     frozen[_CENTRES] = False
     options: dict[str, Any] = settings | {

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cnncore._inputs import Array
+from cnncore._inputs import NO_LIMIT, Array
 from cnncore.cnn._couplings import couplings_of
 from cnncore.cnn._stepping import dynamics_of
 from cnncore.cnn._template import Template
@@ -14,7 +14,6 @@ from cnncore.cnn._template import Template
 # that is not being driven decays by a factor of 20,000 meanwhile.
 _QUIET_TIME = 10.0
 
-_UNREACHABLE_STEPS = 1 << 56
 
 # The default time limit shrinks with steps below this, or a stiff network would never reach it.
 _SHORT_STEP = 1 / 1024
@@ -37,7 +36,7 @@ class Stopping(NamedTuple):
 
 def count_steps(time: float, dt: float) -> int:
     """Return how many steps reach `time`. One that misses by a rounding error counts."""
-    return math.ceil(min(time / dt * (1 - 1e-12), _UNREACHABLE_STEPS))
+    return math.ceil(min(time / dt * (1 - 1e-12), NO_LIMIT))
 
 
 def _time_limit(shape: tuple[int, ...]) -> float:
@@ -46,7 +45,7 @@ def _time_limit(shape: tuple[int, ...]) -> float:
 
 
 def at_set_time(steps: int, dt: float, tol: float) -> Stopping:
-    if steps >= _UNREACHABLE_STEPS:
+    if steps >= NO_LIMIT:
         raise ValueError(f"t_end is too many steps of dt={dt:g} away")
     return Stopping(steps, math.inf, False, tol * dt)
 
@@ -68,7 +67,7 @@ def when_settled(
     if t_max is None:
         # Sleeping cells do not count, so a single front may wind through a maze for much longer.
         updates = _time_limit(state.shape) / max(dt, _SHORT_STEP) * state.size
-        stopping = Stopping(_UNREACHABLE_STEPS, updates, True, tol * dt)
+        stopping = Stopping(NO_LIMIT, updates, True, tol * dt)
     else:
         stopping = Stopping(count_steps(t_max, dt), math.inf, True, tol * dt)
 

@@ -156,8 +156,7 @@ class _Truth:
     """The intact image, with its channels last."""
 
     def __init__(self, image: ArrayLike, channel_axis: int | None, peak: float | None) -> None:
-        picture = _inputs.as_image(channels_last(image, channel_axis))
-        self.picture = _inputs.clean_bool(picture) if picture.dtype == bool else picture
+        self.picture = picture = _inputs.as_pixels(channels_last(image, channel_axis))
         self.size, self.channel_axis = picture.shape[:2], channel_axis
         if min(self.size) < _SSIM_WINDOW or picture.size == 0:
             least = size_of([_SSIM_WINDOW] * 2)

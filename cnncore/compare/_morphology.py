@@ -65,10 +65,9 @@ def morphology(image: ArrayLike, footprint: Any = None) -> Report[MorphologyRow]
     >>> report["opening"].differing_pixels
     0
     """
-    array = _inputs.as_image(image)
+    array = _inputs.as_pixels(image)
     require_pixels(array)
-    # scikit-image takes no float16, and misreads true bytes other than 1.
-    plain = _inputs.clean_bool(array) if array.dtype == bool else for_kernels(array)
+    plain = array if array.dtype == bool else for_kernels(array)  # scikit-image takes no float16
     rows, results = [], {}
     for name in _OPERATORS:
         results[name], seconds = timed(partial(getattr(ours, name), array, footprint))

@@ -13,7 +13,7 @@ from skimage import morphology as theirs
 from cnncore import _inputs
 from cnncore import morphology as ours
 from cnncore._inputs import Array, BoolArray
-from cnncore._truth_tables import apply_table
+from cnncore._truth_tables import NEIGHBOURHOODS, apply_table
 from cnncore.compare._report import Report, Row, milliseconds, require_pixels, size_of, timed
 
 _OURS: dict[str, Callable[[BoolArray], BoolArray]] = {
@@ -136,7 +136,7 @@ def _simple_points() -> BoolArray:
 
     That number counts the white edge neighbours with a black pixel among the next two clockwise.
     """
-    bits = (np.arange(512)[:, np.newaxis] >> np.arange(9) & 1).astype(bool)
+    bits = NEIGHBOURHOODS.reshape(-1, 9)
     edges, corners = bits[:, [1, 5, 7, 3]], bits[:, [2, 8, 6, 0]]
     number = (~edges & (corners | np.roll(edges, -1, axis=1))).sum(axis=1)
     return np.asarray(bits[:, 4] & (number == 1))

@@ -47,5 +47,5 @@ def steps_per_exchange(array: Chunked, reach: Sequence[int], halo: int | None) -
     if halo is not None:
         halo = _inputs.as_integer(halo, "halo", minimum=1)
     if not cut:
-        return _inputs.as_iteration_limit(None)
+        return _inputs.NO_LIMIT
     return max(1, min((halo or max(16, side // 16)) // r for side, r in cut))

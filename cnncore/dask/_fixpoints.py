@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cnncore import _inputs, filters, morphology
-from cnncore._inputs import Array
+from cnncore._inputs import NO_LIMIT, Array
 from cnncore._progress import Progress, reporting
 from cnncore.dask._arrays import Chunked, as_chunked, one_pixel, stand_in
 from cnncore.dask._rounds import Rule, rounds_on
 from cnncore.dask._scratch import Location
 from cnncore.filters._sharpen import neighbour_offsets
-from cnncore.morphology import _reconstruction, _thinning
-from cnncore.morphology._reconstruction import Spreading
+from cnncore.morphology import _thinning
+from cnncore.morphology._moves import adjacent_moves, as_connectivity
+from cnncore.morphology._reconstruction import Spreading, result_dtype
 
-_NO_LIMIT = _inputs.as_iteration_limit(None)
 _SKELETON_METHODS = [method for method in _thinning.METHODS if method != "lee"]
 
 
@@ -59,7 +59,7 @@ def skeletonize(
            [0, 0, 0, 0, 0, 0, 0]])
     """
     rule = _inputs.choice(method, "method", _SKELETON_METHODS) or "zhang"
-    return _peel(image, rule, _NO_LIMIT, progress, halo, scratch)
+    return _peel(image, rule, NO_LIMIT, progress, halo, scratch)
 
 
 def thin(
@@ -173,7 +173,7 @@ def reconstruction(
     spreading = Spreading.of(stand_in(seed), stand_in(mask), method, footprint, offset)
     start = seed.rechunk(mask.chunks).astype(spreading.dtype)
     result = _spread(spreading, start, mask, "reconstruction", progress, halo, scratch)
-    floats: Chunked = result.astype(_reconstruction.result_dtype(mask.dtype))
+    floats: Chunked = result.astype(result_dtype(mask.dtype))
     return floats
 
 
@@ -190,8 +190,8 @@ def fill_holes(
     See `skeletonize` for `progress`, `halo` and `scratch`.
     """
     background = ~_as_mask(as_chunked(image))
-    connectivity = _reconstruction.as_connectivity(connectivity, background.ndim)
-    moves = _reconstruction.adjacent_moves(background.shape, connectivity)
+    connectivity = as_connectivity(connectivity, background.ndim)
+    moves = adjacent_moves(background.shape, connectivity)
     spreading = Spreading(moves, by_erosion=False, dtype=np.dtype(np.uint8))
     border = partial(_on_the_border, background.numblocks)
     start = background.map_blocks(border, meta=np.empty((0,) * background.ndim, bool))
@@ -224,7 +224,7 @@ def _spread(
         reporting(progress, description, "round") as listener,
         rounds_on([seed, mask], _reach(spreading.moves), halo, scratch) as rounds,
     ):
-        rounds.run(Rule(partial(_reconstruct, spreading), settles=True), _NO_LIMIT, listener)
+        rounds.run(Rule(partial(_reconstruct, spreading), settles=True), NO_LIMIT, listener)
         return rounds.state()
 
 
@@ -245,8 +245,7 @@ def _peel_mask(name: str, window: Array, cycles: int) -> Array:
 
 
 def _peel_gray(cval: float | None, window: Array, cycles: int) -> Array:
-    peeled: Array = morphology.gray_skeletonize(window, cval=cval, max_num_iter=cycles)
-    return peeled
+    return morphology.gray_skeletonize(window, cval=cval, max_num_iter=cycles)
 
 
 def _sharpen(

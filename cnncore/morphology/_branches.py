@@ -11,14 +11,12 @@ from numpy.typing import ArrayLike
 from cnncore import _inputs
 from cnncore._inputs import Array, BoolArray
 from cnncore._native import prune as _native
-from cnncore._truth_tables import apply_table
-
-__all__ = ["branch_points", "end_points", "prune"]
+from cnncore._truth_tables import NEIGHBOURHOODS, apply_table
 
 
 def _linked_neighbours() -> BoolArray:
     """Return the pixels that the centre is linked to, for each of the 512 neighbourhoods."""
-    pixels = (np.arange(512)[:, None] >> np.arange(9) & 1).astype(bool).reshape(-1, 3, 3)
+    pixels = NEIGHBOURHOODS
     linked: BoolArray = pixels & pixels[:, 1:2, 1:2]
     linked[:, 1, 1] = False
     linked[:, ::2, ::2] &= ~(pixels[:, ::2, 1:2] | pixels[:, 1:2, ::2])

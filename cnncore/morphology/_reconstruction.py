@@ -11,8 +11,7 @@ from cnncore._inputs import Array, BoolArray
 from cnncore._kernel_types import kernel_dtype
 from cnncore._native import reconstruct as _native
 from cnncore._progress import Listener, Progress, reporting
-
-__all__ = ["fill_holes", "reconstruction"]
+from cnncore.morphology._moves import adjacent_moves, as_connectivity, footprint_moves
 
 # Scales how long the core sweeps before it turns to its queue. Tests lower it to reach the queue.
 _PATIENCE = 1.0
@@ -140,7 +139,7 @@ class Spreading:
         if footprint is None and offset is None:
             moves = adjacent_moves(mask.shape, mask.ndim)
         else:
-            moves = _footprint_moves(footprint, offset, mask.shape)
+            moves = footprint_moves(footprint, offset, mask.shape)
         # Rounding keeps order, so it can wait for the end whatever the two dtypes are.
         common = np.empty(0, np.result_type(seed.dtype, mask.dtype))
         return cls(moves, by_erosion, kernel_dtype(common))
@@ -167,46 +166,3 @@ class Spreading:
 def result_dtype(mask_dtype: np.dtype[Any]) -> np.dtype[Any]:
     """Return the dtype of scikit-image's reconstruction."""
     return np.dtype(np.float32 if mask_dtype.char in "ef" else np.float64)
-
-
-def as_connectivity(connectivity: Any, ndim: int) -> int:
-    allowed = range(1, max(ndim, 1) + 1)
-    return _inputs.choice(_inputs.as_integer(connectivity, "connectivity"), "connectivity", allowed)
-
-
-def adjacent_moves(shape: tuple[int, ...], connectivity: int) -> Array:
-    """Return the steps to adjacent pixels along at most `connectivity` axes, in raster order."""
-    moves: list[tuple[int, ...]] = [()]
-    for side in shape:
-        moves = [
-            (*move, step)
-            for move in moves
-            for step in (-1, 0, 1)
-            if step == 0 or (side > 1 and len(move) - move.count(0) < connectivity)
-        ]
-    del moves[len(moves) // 2]  # staying put
-    return np.array(moves, np.intp).reshape(len(moves), len(shape))
-
-
-def _footprint_moves(
-    footprint: ArrayLike | None, offset: ArrayLike | None, shape: tuple[int, ...]
-) -> Array:
-    """Return the steps from the footprint's centre that can stay inside an image of `shape`."""
-    ndim = len(shape)
-    element = _inputs.as_footprint(np.ones((3,) * ndim) if footprint is None else footprint, ndim)
-    centre = _centre(element.shape, offset)
-    starts = [max(0, index - side + 1) for index, side in zip(centre, shape, strict=True)]
-    usable = element[tuple(map(slice, starts, np.add(centre, shape)))]
-    moves = np.argwhere(usable) + np.subtract(starts, centre, dtype=np.intp)
-    return np.ascontiguousarray(moves[moves.any(axis=1)])
-
-
-def _centre(shape: tuple[int, ...], offset: ArrayLike | None) -> list[int]:
-    if offset is None:
-        if not all(side % 2 for side in shape):
-            raise ValueError(f"footprint must have odd sides, not {shape}, unless offset is given")
-        return [side // 2 for side in shape]
-    centre = [_inputs.as_integer(index, "offset") for index in np.ravel(offset).tolist()]
-    if len(centre) != len(shape) or not all(0 <= i < n for i, n in zip(centre, shape, strict=True)):
-        raise ValueError(f"offset must be an index into a footprint of shape {shape}, not {centre}")
-    return centre

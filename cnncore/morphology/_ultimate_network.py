@@ -5,7 +5,8 @@ import numpy as np
 from cnncore import _inputs, cnn
 from cnncore._inputs import BoolArray
 from cnncore._progress import Listener
-from cnncore.morphology._reconstruction import Spreading, adjacent_moves
+from cnncore.morphology._moves import adjacent_moves
+from cnncore.morphology._reconstruction import Spreading
 
 # The template's a, s and T, and this step, are the most robust that bench/ultimate_search.py finds.
 _TEMPLATE = cnn.templates.get("ultimate_erosion")

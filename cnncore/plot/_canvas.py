@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from cnncore._inputs import Array, as_real, clean_bool
+from cnncore._inputs import Array, as_pixels
 
 # Vermilion and blue, which readers who are colour-blind can also tell apart.
 WARM, COOL = "#d5430a", "#0b6fb0"
@@ -42,10 +42,10 @@ def figure_of(ax: Axes) -> Figure:
 
 def as_picture(image: ArrayLike, name: str) -> Array:
     """Return a grey, RGB or RGBA image."""
-    array = as_real(image, name, (2, 3))
+    array = as_pixels(image, name, (2, 3))
     if array.size == 0 or array.shape[2:] not in ((), (3,), (4,)):
         raise ValueError(f"{name} must be a grey, RGB or RGBA picture, but has shape {array.shape}")
-    return clean_bool(array) if array.dtype == bool else array
+    return array
 
 
 def finite_limits(*images: Array) -> tuple[float, float]:

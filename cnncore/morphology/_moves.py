@@ -1,0 +1,52 @@
+"""The moves by which a value spreads in a reconstruction: one row of displacements for each."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cnncore import _inputs
+from cnncore._inputs import Array
+
+
+def as_connectivity(connectivity: Any, ndim: int) -> int:
+    allowed = range(1, max(ndim, 1) + 1)
+    return _inputs.choice(_inputs.as_integer(connectivity, "connectivity"), "connectivity", allowed)
+
+
+def adjacent_moves(shape: tuple[int, ...], connectivity: int) -> Array:
+    """Return the steps to adjacent pixels along at most `connectivity` axes, in raster order."""
+    moves: list[tuple[int, ...]] = [()]
+    for side in shape:
+        moves = [
+            (*move, step)
+            for move in moves
+            for step in (-1, 0, 1)
+            if step == 0 or (side > 1 and len(move) - move.count(0) < connectivity)
+        ]
+    del moves[len(moves) // 2]  # staying put
+    return np.array(moves, np.intp).reshape(len(moves), len(shape))
+
+
+def footprint_moves(
+    footprint: ArrayLike | None, offset: ArrayLike | None, shape: tuple[int, ...]
+) -> Array:
+    """Return the steps from the footprint's centre that can stay inside an image of `shape`."""
+    ndim = len(shape)
+    element = _inputs.as_footprint(np.ones((3,) * ndim) if footprint is None else footprint, ndim)
+    centre = _centre(element.shape, offset)
+    starts = [max(0, index - side + 1) for index, side in zip(centre, shape, strict=True)]
+    usable = element[tuple(map(slice, starts, np.add(centre, shape)))]
+    moves = np.argwhere(usable) + np.subtract(starts, centre, dtype=np.intp)
+    return np.ascontiguousarray(moves[moves.any(axis=1)])
+
+
+def _centre(shape: tuple[int, ...], offset: ArrayLike | None) -> list[int]:
+    if offset is None:
+        if not all(side % 2 for side in shape):
+            raise ValueError(f"footprint must have odd sides, not {shape}, unless offset is given")
+        return [side // 2 for side in shape]
+    centre = [_inputs.as_integer(index, "offset") for index in np.ravel(offset).tolist()]
+    if len(centre) != len(shape) or not all(0 <= i < n for i, n in zip(centre, shape, strict=True)):
+        raise ValueError(f"offset must be an index into a footprint of shape {shape}, not {centre}")
+    return centre
