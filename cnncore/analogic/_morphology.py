@@ -21,9 +21,11 @@ from cnncore.morphology._footprints import (
     Footprint,
     Window,
     as_footprint,
+    as_min_count,
     freeze,
     is_sequence,
     thaw,
+    windows_of,
 )
 
 _METHODS = ("d-template", "a-template")
@@ -174,11 +176,7 @@ def _weak(
 ) -> BoolArray:
     mask = _inputs.as_mask(image, ndim=[1, 2], allow_nan=True)
     window = Window.centred(as_footprint(footprint, mask.ndim), late=True)
-    count, size = _inputs.as_integer(min_count, "min_count"), np.count_nonzero(window.mask)
-    if not 1 <= count <= size:
-        raise ValueError(
-            f"min_count must be from 1 to the footprint's {size} elements, not {min_count!r}"
-        )
+    count = as_min_count(min_count, int(window.mask.sum()))
     pieces = split(window.mirrored() if mirrored else window)
     machine, margin = as_machine(machine, gray=len(pieces) > 1), margin_for(pieces)
     result = binary_count(machine, _padded(mask, margin, "constant", False), pieces, count)
@@ -202,8 +200,8 @@ class _Operator:
         result = result_for(pixels, out)
         if heights is not None and is_sequence(footprint):
             raise ValueError("heights needs a single footprint, not a sequence of them")
-        for mask, repeats in thaw(freeze(footprint)):
-            window = Window.centred(as_footprint(mask, pixels.ndim))
+        parts = [(as_footprint(mask, pixels.ndim), n) for mask, n in thaw(freeze(footprint))]
+        for window, repeats in windows_of(parts, pixels.ndim):
             for _ in range(repeats if pixels.size else 0):
                 if heights is None:
                     pixels = self._flat(pixels, split(window))

@@ -98,6 +98,26 @@ def as_footprint(footprint: ArrayLike | None, ndim: int, name: str = "footprint"
         raise
 
 
+def windows_of(
+    parts: list[tuple[BoolArray, int]], ndim: int, *, binary: bool = False
+) -> list[tuple[Window, int]]:
+    """Return the windows that the parts of a footprint apply, and how often: at least once each."""
+    if parts and not binary:  # scikit-image applies the first part even if its repeats are 0
+        parts = [(parts[0][0], max(parts[0][1], 1)), *parts[1:]]
+    parts = [part for part in parts if part[1]] or [(np.ones((1,) * ndim, bool), 1)]
+    return [(Window.centred(mask, late=binary), repeats) for mask, repeats in parts]
+
+
+def as_min_count(min_count: Any, elements: int) -> int:
+    """Return how many of a footprint's `elements` a weak operator asks for."""
+    count = _inputs.as_integer(min_count, "min_count")
+    if not 1 <= count <= elements:
+        raise ValueError(
+            f"min_count must be from 1 to the footprint's {elements} elements, not {min_count!r}"
+        )
+    return count
+
+
 def _freeze_array(footprint: ArrayLike) -> tuple[tuple[int, ...], np.dtype[Any], bytes]:
     array = _inputs.as_real(footprint, "footprint")
     return array.shape, array.dtype, array.tobytes()

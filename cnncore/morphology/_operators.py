@@ -9,13 +9,11 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-import numpy as np
-
 from cnncore._inputs import BoolArray
 from cnncore._native.morph import Plan
 from cnncore.morphology._decompose import decompose
 from cnncore.morphology._folds import Folds, cost, mirrored
-from cnncore.morphology._footprints import Window
+from cnncore.morphology._footprints import Window, windows_of
 from cnncore.morphology._plans import Kind, PlanBuilder, Shape
 
 # Sharing a pass doubles the padding, which for larger windows costs more than it saves.
@@ -89,7 +87,7 @@ class _Step(NamedTuple):
 def recipe_for(name: str, parts: list[tuple[BoolArray, int]], ndim: int, mode: str) -> Recipe:
     """Return the passes of an operator, for the masks and repeats of a footprint."""
     stages, finish = OPERATORS[name]
-    windows = _windows(parts, ndim, binary=name.startswith("binary"))
+    windows = windows_of(parts, ndim, binary=name.startswith("binary"))
     extend_once = False
     if len(stages) * sum(repeats for _, repeats in windows) > 1:
         mode, extend_once = _shared_border(mode, [window for window, _ in windows])
@@ -119,15 +117,6 @@ def excess_plan(ndim: int) -> Plan:
     builder = PlanBuilder(ndim, sources=2)
     builder.subtract(Kind.EXCESS, 0, 1)
     return builder.finish()
-
-
-def _windows(
-    parts: list[tuple[BoolArray, int]], ndim: int, binary: bool
-) -> list[tuple[Window, int]]:
-    if parts and not binary:  # scikit-image applies the first part even if its repeats are 0
-        parts = [(parts[0][0], max(parts[0][1], 1)), *parts[1:]]
-    parts = [part for part in parts if part[1]] or [(np.ones((1,) * ndim, bool), 1)]
-    return [(Window.centred(mask, late=binary), repeats) for mask, repeats in parts]
 
 
 def _shared_border(mode: str, windows: list[Window]) -> tuple[str, bool]:

@@ -24,6 +24,7 @@ ELEMENTS = {
     "disk": footprints.disk(3),
     "one far pixel": np.arange(63).reshape(7, 9) == 8,
     "sequence": [(np.ones((3, 1)), 2), (np.eye(3), 1)],
+    "no repeats": [(np.ones((1, 3)), 0), (np.eye(3), 0)],
 }
 
 each_operator = pytest.mark.parametrize("name", ["erosion", "dilation"])
