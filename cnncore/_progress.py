@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -19,18 +19,19 @@ def reporting(
     if callable(progress):
         return nullcontext(progress)
     if progress is None or isinstance(progress, (bool, np.bool_)):
-        return _bar(description, unit) if progress else nullcontext()
+        return bar(description, unit) if progress else nullcontext()
     raise TypeError(f"progress must be True, False or a callable(done, total), not {progress!r}")
 
 
 @contextmanager
-def _bar(description: str, unit: str) -> Iterator[Listener]:
+def bar(description: str, unit: str, **options: Any) -> Iterator[Listener]:
+    """Yield a listener that draws a bar, with tqdm's `options`."""
     from tqdm.auto import tqdm
 
-    with tqdm(desc=description, unit=unit) as bar:
+    with tqdm(desc=description, unit=unit, **options) as shown:
 
         def update(done: int, total: int | None) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
+            shown.total = total
+            shown.update(done - shown.n)
 
         yield update

@@ -19,9 +19,9 @@ def run(args: Namespace, recipe: Recipe, extras: Iterable[object], *, chunkable:
     with ExitStack() as stack:
         if args.scheduler:
             with notes_about(args.scheduler, quiet=args.quiet), blaming(args.scheduler):
-                from cnncore.cli import _chunked
+                from cnncore.cli import _scheduler
 
-                stack.enter_context(_chunked.cluster(args.scheduler))
+                stack.enter_context(_scheduler.cluster(args.scheduler))
         on_file = stack.enter_context(bar("files", "file", quiet=args.quiet or len(jobs) == 1))
         for done, job in enumerate(jobs, 1):
             try:
@@ -42,17 +42,18 @@ def _do(job: Job, args: Namespace, recipe: Recipe, *, chunkable: bool) -> None:
     if not (chunkable and in_chunks):
         _save(job, _processed(_files.read(job.source, args.max_pixels), job, args, recipe))
         return
-    from cnncore.cli import _chunked
+    from cnncore.cli import _scheduler
+    from cnncore.cli._files import chunked
 
     if _files.is_zarr(job.source):
-        document = _chunked.read(job.source, args.chunks)
+        document = chunked.read(job.source, args.chunks)
     else:
-        document = _chunked.split(_files.read(job.source, args.max_pixels), args.chunks)
+        document = chunked.split(_files.read(job.source, args.max_pixels), args.chunks)
     if not to_zarr:
-        _chunked.require_fits(document, args.max_pixels)
-    with _chunked.working_beside(job.target, quiet=args.quiet):
+        chunked.require_fits(document, args.max_pixels)
+    with _scheduler.working_beside(job.target, quiet=args.quiet):
         result = _processed(document, job, args, recipe)
-        _save(job, result if to_zarr else _chunked.in_memory(result))
+        _save(job, result if to_zarr else chunked.in_memory(result))
 
 
 def _processed(document: Document, job: Job, args: Namespace, recipe: Recipe) -> Document:

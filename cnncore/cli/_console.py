@@ -5,9 +5,10 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
+from cnncore import _progress
 from cnncore._progress import Listener
 
 _MOST_NOTES = 3  # for one file, which may have a thousand pages
@@ -80,22 +81,11 @@ def bar_options(*, quiet: bool) -> dict[str, Any] | None:
     return None if quiet or not sys.stderr.isatty() else {"delay": _BAR_DELAY, "leave": False}
 
 
-@contextmanager
-def bar(description: str, unit: str, *, quiet: bool) -> Iterator[Listener]:
-    """Yield a ``progress`` listener, which draws a bar on a terminal once the work proves long."""
-    options = bar_options(quiet=quiet)
-    if options is None:
-        yield lambda done, total: None
-        return
-    from tqdm import tqdm
-
-    with tqdm(desc=description, unit=unit, **options) as shown:
-
-        def update(done: int, total: int | None) -> None:
-            shown.total = total
-            shown.update(done - shown.n)
-
-        yield update
+def bar(description: str, unit: str, *, quiet: bool) -> AbstractContextManager[Listener]:
+    """Give a ``progress`` listener, which draws a bar on a terminal once the work proves long."""
+    if options := bar_options(quiet=quiet):
+        return _progress.bar(description, unit, **options)
+    return nullcontext(lambda done, total: None)
 
 
 @contextmanager

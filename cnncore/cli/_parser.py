@@ -57,9 +57,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
 
 def _add_run(commands: Any) -> None:
     summary = "run a cellular neural network on images"
-    parser = _add(
-        commands, "run", summary, "edge horse.png -o edges.png", _late("_networks", "run")
-    )
+    parser = _add(commands, "run", summary, "edge horse.png -o edges.png", _late("_run", "run"))
     parser.add_argument("template", metavar="TEMPLATE", help="a name, or a .json or .tem file")
     cells = [
         one_of("model", "chua-yang", "full-range", "discrete"),
@@ -89,7 +87,7 @@ def _add_compare(commands: Any) -> None:
 
 def _add_others(commands: Any) -> None:
     summary = "list the template library, or show or save one template"
-    command = _late("_networks", "templates")
+    command = _late("_templates", "templates")
     parser = _add(commands, "templates", summary, "edge -o edge.json", command)
     parser.add_argument("template", nargs="?", metavar="TEMPLATE", help="a name or a file")
     parser.add_argument("-o", "--output", type=Path, help="save it as .json or as a .png picture")

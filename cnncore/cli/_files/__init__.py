@@ -57,11 +57,11 @@ def is_zarr_array(path: Path) -> bool:
 def read(path: Path, max_pixels: int) -> Document:
     """Read a whole file into memory, unless it has more than `max_pixels`."""
     if is_zarr(path):
-        from cnncore.cli import _chunked
+        from cnncore.cli._files import chunked
 
-        lazy = _chunked.read(path, None)
-        _chunked.require_fits(lazy, max_pixels)
-        document = _chunked.in_memory(lazy)
+        lazy = chunked.read(path, None)
+        chunked.require_fits(lazy, max_pixels)
+        document = chunked.in_memory(lazy)
     else:
         with _decoders_overheard():
             document = _decode(path, max_pixels)
@@ -79,9 +79,9 @@ def write(path: Path, document: Document) -> None:
     name = format_of(path)
     with all_or_nothing(path) as draft:
         if name == "Zarr":
-            from cnncore.cli import _chunked
+            from cnncore.cli._files import chunked
 
-            _chunked.write(draft, document)
+            chunked.write(draft, document)
             return
         with draft.open("wb") as file:
             if name == "NPY":

@@ -1,4 +1,4 @@
-"""The subcommands ``run`` and ``templates``.
+"""The subcommand ``run``.
 
 A file's white is the cell value +1 and its black is -1, so that bright pixels are the objects, as
 in every other operation. The literature draws +1 black, which is what ``--invert`` gives.
@@ -14,16 +14,15 @@ import numpy as np
 from cnncore import cnn
 from cnncore._inputs import Array
 from cnncore._progress import Listener
-from cnncore.cli import _batch, _files, _levels
+from cnncore.cli import _batch, _files, _levels, _templates
 from cnncore.cli._console import Failure, blaming, note, notes_about
 from cnncore.cli._pages import Recipe, as_mask, read_mask
-from cnncore.cli._plan import require_other_file
 
 _SETTINGS = ("state", "bias", "frozen", "boundary", "model", "method", "dt", "t_end")
 
 
 def run(args: Namespace) -> bool:
-    template, file = _load(args.template)
+    template, file = _templates.load(args.template)
     if template.initial_state is None and args.state is None:
         raise Failure(f"{args.template}: it starts from a second image; give that with --state")
     given = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
@@ -39,42 +38,6 @@ def run(args: Namespace) -> bool:
 
     recipe = Recipe(step, threshold=args.threshold, invert=args.invert)
     return _batch.run(args, recipe, [file, *given.values()], chunkable=True)
-
-
-def templates(args: Namespace) -> None:
-    if args.template is None:
-        if args.output:
-            raise Failure(f"{args.output}: name the template to save")
-        width = max(map(len, cnn.templates.names()))
-        for name in cnn.templates.names():
-            print(f"{name:<{width}}  {cnn.templates.get(name).description}")
-        return
-    template, file = _load(args.template)
-    if args.output is None:
-        print(_described(template))
-        return
-    require_other_file(args.output, [file])
-    with blaming(args.output):
-        if args.output.suffix.lower() == ".json":
-            with _files.all_or_nothing(args.output) as draft:
-                cnn.save_template(template, draft)
-        elif args.output.suffix.lower() == ".png":
-            from cnncore import plot
-            from cnncore.cli import _figures
-
-            _figures.save(plot.template(template), args.output)
-        else:
-            raise ValueError("a template is saved as .json, or drawn as .png")
-
-
-def _load(text: str) -> tuple[cnn.Template, Path | None]:
-    """Return the template that `text` names, and its file if it is not the library's."""
-    if text in cnn.templates.names():
-        return cnn.templates.get(text), None
-    with blaming(text):
-        if not Path(text).exists():
-            raise ValueError("no such template or file; 'cnncore templates' lists the library")
-        return cnn.load_template(text), Path(text)
 
 
 def _setting(name: str, value: Any, args: Namespace) -> Any:
@@ -128,30 +91,3 @@ def _from_cells(cells: Array, span: tuple[float, float] | None, dtype: np.dtype[
     if span is not None:
         cells = (cells.astype(np.float64) + 1) / 2 * (span[1] - span[0]) + span[0]
     return _levels.each_block(partial(cnn.from_cells, dtype=dtype), cells, dtype)
-
-
-def _described(template: cnn.Template) -> str:
-    facts = {
-        "name": template.name,
-        "computes": template.description,
-        "A": _matrix(template.A),
-        "B": _matrix(template.B),
-        "z": f"{template.z:g}",
-        **{f"term {n}": _term(term) for n, term in enumerate(template.terms, 1)},
-        "state": "given with --state" if template.initial_state is None else template.initial_state,
-        "boundary": template.boundary,
-        "until": template.until,
-    }
-    lines = (f"{name:<10}{value}" for name, value in facts.items() if value is not None)
-    return "\n".join(line.replace("\n", "\n" + " " * 10) for line in lines)
-
-
-def _term(term: cnn.Term) -> str:
-    lines = [f"f({term.of})" + (f" * ({term.times})" if term.times else ""), f"f = {term.function}"]
-    offsets = ["offsets", _matrix(term.offsets)] if term.offsets.any() else []
-    return "\n".join([*lines, _matrix(term.weights), *offsets])
-
-
-def _matrix(matrix: Array) -> str:
-    width = max(len(f"{value:g}") for value in matrix.flat)
-    return "\n".join("  ".join(f"{value:>{width}g}" for value in row) for row in matrix)

@@ -1,18 +1,13 @@
-"""Zarr stores and Dask. Pages hold lazy arrays here, and go through the same recipes."""
+"""Zarr stores. Pages hold Dask arrays here, and go through the same recipes as any others."""
 
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import dask.array as da
-import dask.config
 import zarr
 from dask.base import compute
 
-from cnncore.cli._console import bar_options
 from cnncore.cli._files import arrays
 from cnncore.cli._files.page import Document, Page, page_of, require_size
 
@@ -69,36 +64,6 @@ def write(path: Path, document: Document) -> None:
         path, shape=array.shape, chunks=layout, dtype=array.dtype, attributes=document.attributes
     )
     da.store(chunked.rechunk(layout), store, lock=False)
-
-
-@contextmanager
-def cluster(address: str) -> Iterator[None]:
-    """Send all Dask work to the scheduler at `address`, for a ``with`` block."""
-    from distributed import Client
-
-    with Client(address) as client:
-        if not client.nthreads():
-            raise ValueError(f"the scheduler has no workers; start one with: dask worker {address}")
-        yield
-
-
-@contextmanager
-def working_beside(target: Path, *, quiet: bool) -> Iterator[None]:
-    """Keep the state between rounds beside the output, where all workers can write; show a bar."""
-    with ExitStack() as stack:
-        if not dask.config.get("temporary-directory", None):
-            target.parent.mkdir(parents=True, exist_ok=True)
-            scratch = tempfile.TemporaryDirectory(
-                prefix=".cnncore-", dir=target.parent.resolve(), ignore_cleanup_errors=True
-            )
-            stack.enter_context(
-                dask.config.set({"temporary-directory": stack.enter_context(scratch)})
-            )
-        if options := bar_options(quiet=quiet):
-            from tqdm.dask import TqdmCallback
-
-            stack.enter_context(TqdmCallback(desc=target.name, unit="task", **options))
-        yield
 
 
 def _holding(samples: Any, page: Page) -> Page:
