@@ -4,6 +4,7 @@ Arrays may be NumPy's or Dask's. Each statistic is taken block by block and then
 chunked image gets exactly the threshold that it would get in memory.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -60,25 +61,24 @@ def complement(image: Array) -> Array:
 
 
 def finite_range(image: Array) -> tuple[float, float]:
+    """Return the lowest and highest values. Those of an integer image are exact."""
     values = extremes(image)
     if not np.isfinite(values).all():
         raise ValueError("the image contains NaN or an infinity")
-    return float(values[0]), float(values[-1])
+    return values[0].item(), values[-1].item()
 
 
 def otsu(image: Array) -> float:
     """Return the highest level of the darker of Otsu's two classes; 0 for a flat image."""
     from skimage.filters import threshold_otsu
 
-    low, high = (0.0, _BINS - 1.0) if image.dtype in _OWN_BINS else finite_range(image)
-    exact = low == high or (image.dtype.kind != "f" and high - low < _BINS)
-    width = 1.0 if exact else (high - low) / (_BINS - 1)
-    counts = np.sum(_of_blocks(partial(_histogram, low=low, width=width), image), axis=0)
+    low, high = (0, _BINS - 1) if image.dtype in _OWN_BINS else finite_range(image)
+    if low == high:
+        return 0
+    bins = _FloatBins(low, high) if image.dtype.kind == "f" else _IntegerBins(int(low), int(high))
+    counts = np.sum(_of_blocks(partial(_histogram, bins.numbers), image), axis=0)
     used = np.flatnonzero(counts)
-    if len(used) == 1:
-        return 0.0
-    last = float(threshold_otsu(hist=(counts[used], used)))
-    return low + (last if exact else last + 0.5) * width
+    return bins.top(int(threshold_otsu(hist=(counts[used], used)))) if len(used) > 1 else 0
 
 
 def each_block(function: Callable[[Array], Array], image: Any, dtype: DTypeLike) -> Array:
@@ -88,10 +88,40 @@ def each_block(function: Callable[[Array], Array], image: Any, dtype: DTypeLike)
     return result
 
 
-def _histogram(block: Array, low: float, width: float) -> Array:
-    if block.dtype not in _OWN_BINS:
-        block = np.rint((block.astype(np.float64) - low) / width).astype(np.uint16)
-    return np.bincount(block.ravel(), minlength=_BINS)
+class _IntegerBins:
+    """Even bins from `low` to `high`, with one for each level if there are enough."""
+
+    def __init__(self, low: int, high: int) -> None:
+        self._low, self._width = low, max(1.0, (high - low) / (_BINS - 1))
+
+    def numbers(self, block: Array) -> Array:
+        if block.dtype in _OWN_BINS:
+            return block
+        heights = block.astype(np.uint64) - np.uint64(self._low % 2**64)  # exact, as both wrap
+        return np.asarray(np.rint(heights / self._width), np.uint16)
+
+    def top(self, number: int) -> float:
+        return self._low + math.floor((number + 0.5) * self._width)
+
+
+class _FloatBins:
+    """The same for floats, scaled by a power of two so that the width cannot overflow or vanish."""
+
+    def __init__(self, low: float, high: float) -> None:
+        self._exponent = math.frexp(max(-low, high))[1]
+        self._low = math.ldexp(low, -self._exponent)
+        self._width = (math.ldexp(high, -self._exponent) - self._low) / (_BINS - 1)
+
+    def numbers(self, block: Array) -> Array:
+        heights = np.ldexp(block.astype(np.float64), -self._exponent) - self._low
+        return np.asarray(np.rint(heights / self._width), np.uint16)
+
+    def top(self, number: int) -> float:
+        return math.ldexp(self._low + (number + 0.5) * self._width, self._exponent)
+
+
+def _histogram(numbers: Callable[[Array], Array], block: Array) -> Array:
+    return np.bincount(numbers(block).ravel(), minlength=_BINS)
 
 
 def _block_extremes(block: Array) -> Array:

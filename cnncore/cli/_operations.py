@@ -1,5 +1,6 @@
 """The image operations: one row of a table each, and how a row and its options make a recipe."""
 
+import inspect
 from argparse import Namespace
 from dataclasses import dataclass
 from importlib import import_module
@@ -26,7 +27,6 @@ class Operation:
     options: tuple[Option, ...] = ()
     binary: bool = False  # whether it takes only masks
     invertible: bool = True  # whether it treats bright and dark differently
-    iterates: bool = False  # whether it takes `progress`
     chunked: bool = True  # whether cnncore.dask has it
 
     @property
@@ -50,9 +50,11 @@ class Operation:
 
         def step(image: Array, listener: Listener) -> Array:
             module = import_module(f"cnncore.{home if isinstance(image, np.ndarray) else 'dask'}")
-            reporting = {"progress": listener} if self.iterates else {}
+            function = getattr(module, name)
+            iterates = "progress" in inspect.signature(function).parameters
+            reporting = {"progress": listener} if iterates else {}
             operand = complement(image) if invert else image
-            result: Array = getattr(module, name)(operand, **keywords, **reporting)
+            result: Array = function(operand, **keywords, **reporting)
             return complement(result) if invert else result
 
         return Recipe(
@@ -99,7 +101,6 @@ OPERATIONS = (
         "scan.png --invert -o skeleton.png",
         (one_of("method", "zhang", "lee", "cnn", "cnn-mirrored"),),
         binary=True,
-        iterates=True,
     ),
     Operation(
         "morphology.thin",
@@ -107,14 +108,12 @@ OPERATIONS = (
         "masks/ -o thinned/",
         (OPTIONS["max_num_iter"],),
         binary=True,
-        iterates=True,
     ),
     Operation(
         "morphology.gray_skeletonize",
         "thin bright structures to ridges, without a threshold",
         "vessels.tif -o ridges.tif",
         (OPTIONS["max_num_iter"],),
-        iterates=True,
     ),
     Operation(
         "morphology.prune",
@@ -151,7 +150,6 @@ OPERATIONS = (
         "fill the holes of objects",
         "coins.png --threshold 110 -o filled.png",
         binary=True,
-        iterates=True,
     ),
     Operation(
         "morphology.ultimate_erosion",
@@ -170,7 +168,6 @@ OPERATIONS = (
         "blurred.png -o sharp.png",
         (OPTIONS["footprint"], OPTIONS["max_num_iter"]),
         invertible=False,
-        iterates=True,
     ),
     Operation(
         "restoration.remove_scratches",
@@ -178,7 +175,6 @@ OPERATIONS = (
         "photo.jpg --mask scratches.png -o restored.jpg",
         (OPTIONS["mask"], OPTIONS["blank"], one_of("method", "biharmonic", "cnn")),
         invertible=False,
-        iterates=True,
         chunked=False,
     ),
     Operation(

@@ -80,14 +80,20 @@ def _span(image: Array) -> tuple[float, float] | None:
     return span
 
 
+def _middle_and_half(span: tuple[float, float]) -> tuple[float, float]:
+    low, high = span[0] / 2, span[1] / 2  # halved first, or the whole span could overflow
+    return high + low, high - low
+
+
 def _to_cells(image: Array, span: tuple[float, float] | None) -> Array:
     if span is None:
         return _levels.each_block(cnn.to_cells, image, np.float32)
-    middle, half = (span[0] + span[1]) / 2, (span[1] - span[0]) / 2
+    middle, half = _middle_and_half(span)
     return ((image.astype(np.float64) - middle) / half).astype(np.float32)
 
 
 def _from_cells(cells: Array, span: tuple[float, float] | None, dtype: np.dtype[Any]) -> Array:
     if span is not None:
-        cells = (cells.astype(np.float64) + 1) / 2 * (span[1] - span[0]) + span[0]
+        middle, half = _middle_and_half(span)
+        cells = cells.astype(np.float64) * half + middle
     return _levels.each_block(partial(cnn.from_cells, dtype=dtype), cells, dtype)

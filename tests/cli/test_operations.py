@@ -168,6 +168,39 @@ def test_a_flat_image_is_all_object_unless_it_is_zero(dtype, value):
     assert_same(np.load("out.npy") != 0, np.full((5, 6), value != 0))
 
 
+@pytest.mark.parametrize(
+    "levels",
+    [
+        np.array([-1.7e308, -1.6e308, 1.6e308, 1.7e308]),
+        np.array([1, 2, 90, 91]) * 5e-324,
+        np.array([1, 2, 90, 91]) + 2**62,
+        np.array([1, 2, 90, 91], np.uint64) + np.uint64(2**64 - 100),
+        np.array([-(2**63), -(2**62), 2**62, 2**63 - 1]),
+        np.array([-128, -120, 120, 127], np.int8),
+    ],
+    ids=["huge", "subnormal", "offset", "unsigned offset", "all of int64", "all of int8"],
+)
+@pytest.mark.parametrize("chunks", [[], ["--chunks", "3"]], ids=["whole", "chunked"])
+def test_otsu_divides_any_range(levels, chunks):
+    np.save("in.npy", np.tile(levels, (4, 1)))
+    assert main(["fill-holes", "in.npy", "-o", "out.npy", *chunks]) == 0
+    assert (np.load("out.npy") != 0).tolist() == [[False, False, True, True]] * 4
+
+
+def test_a_network_takes_a_range_wider_than_a_float():
+    image = np.array([[-1.7e308, -1e307, 1e307, 1.7e308]] * 2)
+    np.save("in.npy", image)
+    assert main(["run", "threshold", "in.npy", "-o", "out.npy"]) == 0
+    assert_same(np.load("out.npy"), np.sign(image) * 1.7e308)
+
+
+def test_the_erosion_network_reports_its_progress():
+    steps = []
+    args = parse(["ultimate-erosion", "in.png", "--method", "cnn", "-o", "out.png"])
+    args.command._recipe({"method": "cnn"}, args).step(MASK, lambda done, _: steps.append(done))
+    assert steps[-1] > 0
+
+
 def test_an_image_that_only_starts_like_a_mask_is_grey():
     image = np.pad(GREY, (100, 0))
     np.save("in.npy", image)
