@@ -136,7 +136,7 @@ class UniversalMachine:
         """
         result = self._execute(template, input, state, _fixed_state(frozen, only), bias, tol)
         if result.dtype == bool:
-            return as_cells(result, "result", _precision(input, state, bias))
+            return as_cells(result, "result", _precision(input=input, state=state, bias=bias))
         return result
 
     def run_logic(
@@ -197,7 +197,7 @@ class UniversalMachine:
         template = as_template(template)
         settings: dict[str, Any] = {"model": self.model, "method": self.method, "dt": self.dt}
         settings["tol"] = self.tol if tol is None else as_positive(tol, "tol", or_zero=True)
-        settings["dtype"] = _precision(input, state, bias)
+        settings["dtype"] = _precision(input=input, state=state, bias=bias)
         name = template.name or "template"
 
         compilable = self.compile and bias is None
@@ -225,6 +225,8 @@ def _fixed_state(frozen: ArrayLike | None, only: ArrayLike | None) -> BoolArray 
     return np.asarray(_as_logic(only, "only").view(np.uint8) == 0)
 
 
-def _precision(*images: ArrayLike | None) -> np.dtype[np.floating]:
-    double = any(isinstance(i, np.ndarray) and i.dtype.type == np.float64 for i in images)
+def _precision(**images: ArrayLike | None) -> np.dtype[np.floating]:
+    """Return float64 if any of the images is. A single number does not count."""
+    arrays = (as_real(image, name) for name, image in images.items() if image is not None)
+    double = any(array.ndim and array.dtype.type == np.float64 for array in arrays)
     return np.dtype(np.float64 if double else np.float32)
