@@ -8,11 +8,13 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy import ndimage
 from skimage import data
 from skimage import morphology as skimage_morphology
 
 from cnncore import filters, morphology
-from tests.reference import sharpening
+from cnncore.morphology._reconstruction import Spreading
+from tests.reference import regions, sharpening
 from tests.support import assert_same
 
 pytestmark = pytest.mark.huge
@@ -32,8 +34,14 @@ DISK = skimage_morphology.disk(3)
         ),
         (morphology.skeletonize, skimage_morphology.skeletonize, GRAY > 100),
         (filters.sharpen, lambda patch: sharpening.sharpen(patch)[0], GRAY),
+        (morphology.fill_holes, ndimage.binary_fill_holes, GRAY > 100),
+        (
+            partial(morphology.prune, min_length=10),
+            partial(regions.prune, min_length=10),
+            skimage_morphology.skeletonize(GRAY > 100),
+        ),
     ],
-    ids=["erosion", "skeletonize", "sharpen"],
+    ids=["erosion", "skeletonize", "sharpen", "fill_holes", "prune"],
 )
 def test_past_two_to_the_31(ours, reference, patch):
     side = len(patch)
@@ -44,3 +52,15 @@ def test_past_two_to_the_31(ours, reference, patch):
     assert_same(result[:side, :side], expected)
     assert_same(result[-side:, -side:], expected)
     assert np.count_nonzero(result) == 2 * np.count_nonzero(expected)
+
+
+def test_reconstruction_past_two_to_the_31():
+    """In its own dtype: the public function's float64 result alone would take 16 GiB."""
+    side, lowered = len(GRAY), np.maximum(GRAY, 40) - 40
+    seed, mask = np.zeros(SHAPE, np.uint8), np.zeros(SHAPE, np.uint8)
+    seed[-side:, -side:], mask[-side:, -side:] = lowered, GRAY
+
+    result = Spreading.of(seed, mask, "dilation", None, None).run(seed, mask, mask.dtype)
+    expected = skimage_morphology.reconstruction(lowered, GRAY).astype(np.uint8)
+    assert_same(result[-side:, -side:], expected)
+    assert np.count_nonzero(result) == np.count_nonzero(expected)
