@@ -102,3 +102,16 @@ def test_control_groups(files, cores, memory, tmp_path):
 def test_the_memory_limit_is_kept(limit):
     with core_settings(memory_limit=limit), pytest.raises(MemoryError):
         cnncore.filters.sharpen(np.zeros((100, 100), np.uint8))
+
+
+@pytest.mark.parametrize(("extra", "library"), [("dask", "dask"), ("plot", "matplotlib")])
+def test_without_an_extra_the_error_says_what_to_install(extra, library):
+    code = f"""
+import sys
+sys.modules["{library}"] = None
+try:
+    import cnncore.{extra}
+except ImportError as error:
+    print(error)
+"""
+    assert f'pip install ".[{extra}]"' in run_python(code)

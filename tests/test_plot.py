@@ -7,7 +7,7 @@ from PIL import Image, ImageSequence
 from skimage import data
 
 from cnncore import cnn, compare, plot
-from tests.support import assert_same, run_python
+from tests.support import assert_same
 
 pytestmark = pytest.mark.outer
 
@@ -160,18 +160,6 @@ def test_bad_arguments_leave_no_figure(call, error, words):
     with pytest.raises(error, match=words):
         call()
     assert pyplot.get_fignums() == []
-
-
-def test_without_the_extra_the_error_says_what_to_install():
-    code = """
-import sys
-sys.modules["matplotlib"] = None
-try:
-    import cnncore.plot
-except ImportError as error:
-    print(error)
-"""
-    assert 'pip install ".[plot]"' in run_python(code)
 
 
 def test_detail_on_a_large_offset_stays_visible():

@@ -10,6 +10,7 @@ from cnncore._peeling_patterns import MIRRORED_PATTERNS, PATTERNS
 from cnncore.cnn import from_cells, simulate, templates, to_cells
 from cnncore.cnn._paper_templates import peel
 from tests.reference.simulator import integrate
+from tests.reference.thinning import PAPER_B
 from tests.support import assert_same
 
 GRAY = data.camera()[120:210, 190:320]
@@ -267,24 +268,11 @@ def test_ultimate_erosion(length):
     assert set(np.flatnonzero(run("ultimate_erosion", chain) > 0)) == middles
 
 
-# Equations (1) to (8) of Venetianer et al., in quarters.
-PRINTED = [
-    [[1, 1, 0], [1, -1, -1], [0, -1, 0]],
-    [[1, 1, 1], [0, -1, 0], [-1, -1, 0]],
-    [[0, 1, 1], [-1, -1, 1], [0, -1, 0]],
-    [[-1, 0, 1], [-1, -1, 1], [0, 0, 1]],
-    [[0, -1, 0], [-1, -1, 1], [0, 1, 1]],
-    [[0, -1, -1], [0, -1, 0], [1, 1, 1]],
-    [[0, -1, 0], [1, -1, -1], [1, 1, 0]],
-    [[1, 0, 0], [1, -1, -1], [1, 0, -1]],
-]
-
-
 def test_the_skeleton_templates_are_the_printed_ones():
-    for step, quarters in enumerate(PRINTED, start=1):
+    for step, printed in enumerate(PAPER_B, start=1):
         template = templates.get(f"skeleton_{step}")
         assert (template.A.tolist(), template.z) == (np.diag([0, 3, 0]).tolist(), -0.75)
-        assert (4 * template.B).tolist() == quarters
+        assert template.B.tolist() == printed.tolist()
 
 
 @pytest.mark.parametrize("model", ["chua-yang", "full-range", "discrete"])

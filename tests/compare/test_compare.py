@@ -20,7 +20,6 @@ CALLS = {
     "restorations": lambda image: compare.restorations(image, np.eye(*np.shape(image)[:2])),
     "enlargements": compare.enlargements,
 }
-each_comparison = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 
 
 @pytest.fixture(autouse=True)
@@ -132,9 +131,9 @@ def measurements(report):
     return [{key: value for key, value in row.items() if "seconds" not in key} for row in rows]
 
 
-@each_comparison
+@pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 @pytest.mark.parametrize("dtype", DTYPES, ids=str)
-def test_every_dtype_and_layout(call, dtype, rng):
+def test_no_measurement_depends_on_the_layout(call, dtype, rng):
     image = random_image(rng, (9, 12), dtype)
     odd = np.asfortranarray(image.astype(dtype.newbyteorder(">")))
     if dtype.kind == "b":
@@ -143,22 +142,10 @@ def test_every_dtype_and_layout(call, dtype, rng):
     assert measurements(call(odd)) == measurements(call(image))
 
 
-@each_comparison
-def test_bad_images(call):
-    with pytest.raises(TypeError, match="complex"):
-        call(np.ones((9, 9), complex))
-    with pytest.raises(ValueError, match=r"shape \(0, 9\)"):
-        call(np.ones((0, 9)))
-
-
 def test_bad_arguments():
     with pytest.raises(ValueError, match="nothing to restore"):
         compare.restorations(CAMERA, MASK & False)
-    with pytest.raises(ValueError, match="at least 7 x 7"):
-        compare.enlargements(CAMERA[:6])
     with pytest.raises(ValueError, match="NaN"):
         compare.restorations(np.where(MASK, np.nan, CAMERA), MASK)
-    with pytest.raises(ValueError, match="data_range"):
-        compare.enlargements(CAMERA, data_range=0)
     with pytest.raises(ValueError, match="power of two"):
         compare.enlargements(CAMERA, 3)

@@ -51,6 +51,18 @@ class Case:
     slow: Callable | None = None
     """`slow()` prepares and returns a call that takes seconds, for the test of Ctrl-C."""
 
+    least_side: int = 0
+    """An image with a shorter side is a ValueError."""
+
+    composite: bool = False
+    """It reaches the core only through functions with cases, which cover the rules of the core."""
+
+    thread_safe: bool = True
+    """False for what draws with pyplot."""
+
+    lazy: bool = False
+    """It is for chunked arrays, which may have any size and cannot be written to an `out`."""
+
     def __call__(self, image, **keywords):
         return (self.call or self.function)(image, **keywords)
 
@@ -68,7 +80,12 @@ CASES = all_cases()
 
 
 def each_case(condition=lambda case: True):
-    return pytest.mark.parametrize("case", [case for case in CASES if condition(case)], ids=str)
+    chosen = [
+        pytest.param(case, id=str(case), marks=[pytest.mark.outer] * case.composite)
+        for case in CASES
+        if condition(case)
+    ]
+    return pytest.mark.parametrize("case", chosen)
 
 
 def sample(case, shape=(23, 37), dtype=np.uint8):

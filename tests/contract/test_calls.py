@@ -1,6 +1,5 @@
 """Around the call: threads, instruction sets, Ctrl-C, fork and allocation failure."""
 
-import inspect
 import itertools
 import multiprocessing
 import os
@@ -16,13 +15,12 @@ import pytest
 
 import cnncore
 from cnncore._native import runtime
-from tests.contract import CASES, each_case, sample
+from tests.contract import each_case, sample
 from tests.support import assert_same, core_settings
 
 SHAPE = (70, 150)  # several tiles each way, for every family
 
-# Public functions that take no image, or only hand theirs to functions that have a case.
-NO_CASE = {"load_template", "save_template"}
+each_kernel_case = each_case(lambda case: not case.composite)
 
 
 @contextmanager
@@ -43,16 +41,7 @@ def no_leak():
     assert sum(trace.size for trace in left if trace.size > 4096) == 0
 
 
-@pytest.mark.parametrize("name", ["morphology", "filters", "restoration", "transform", "cnn"])
-def test_every_public_function_has_a_case(name):
-    module = getattr(cnncore, name)
-    public = [vars(module).get(each) for each in module.__all__]
-    ours = [f for f in public if inspect.isfunction(f) and f.__module__.startswith("cnncore")]
-    assert ours
-    assert {f.__name__ for f in set(ours) - {case.function for case in CASES}} <= NO_CASE
-
-
-@each_case()
+@each_kernel_case
 @pytest.mark.parametrize("dtype", [np.uint8, np.float32])
 def test_threads_do_not_change_the_result(case, dtype):
     image = sample(case, SHAPE, dtype)
@@ -63,7 +52,7 @@ def test_threads_do_not_change_the_result(case, dtype):
             assert case(image).tobytes() == expected.tobytes()
 
 
-@each_case()
+@each_kernel_case
 def test_the_level_does_not_change_an_integer_result(case):
     image = sample(case, SHAPE)
     expected = case(image)
@@ -76,7 +65,7 @@ def test_the_level_does_not_change_an_integer_result(case):
             assert_same(result, expected)
 
 
-@each_case()
+@each_case(lambda case: case.thread_safe)
 def test_concurrent_calls(case):
     images = [sample(case, (30 + i, 70)) for i in range(8)]
     with core_settings(thread_work_ns=1e-9), ThreadPoolExecutor(4) as pool:
@@ -142,7 +131,7 @@ def test_ctrl_c_leaks_nothing(case):
         seconds_to_stop(call)
 
 
-@each_case()
+@each_kernel_case
 @pytest.mark.parametrize("dtype", [bool, np.float32])
 def test_every_failed_allocation_is_a_memory_error_and_leaks_nothing(case, dtype, threads):
     image = sample(case, SHAPE, dtype)

@@ -1,6 +1,7 @@
 """Odd and bad input."""
 
 import inspect
+import re
 
 import numpy as np
 import pytest
@@ -22,6 +23,11 @@ def assert_right(case, image):
     else:
         slack += 1  # a value near a half may round either way
     np.testing.assert_allclose(actual.astype(float), expected.astype(float), rtol=0, atol=slack)
+
+
+def assert_too_small(case, shape):
+    with pytest.raises(ValueError, match=re.escape(f"shape {shape}")):
+        case(np.zeros(shape, np.uint8))
 
 
 def unaligned(image):
@@ -128,6 +134,9 @@ def test_infinity_is_refused_where_differences_are_taken(case, value):
 @each_case()
 @pytest.mark.parametrize("shape", [(0, 0), (0, 5), (5, 0)], ids=str)
 def test_empty_arrays(case, shape):
+    if case.least_side:
+        assert_too_small(case, shape)
+        return
     result = case(np.zeros(shape, np.uint8))
     assert result.size == 0
     assert result.dtype == case(sample(case)).dtype
@@ -135,8 +144,11 @@ def test_empty_arrays(case, shape):
 
 @each_case()
 def test_awkward_sizes(case, simd):
-    for shape in [(1, 1), (1, 9), (9, 1), (2, 2), (3, 63), (4, 64), (5, 65), (65, 3), (6, 129)]:
-        assert_right(case, sample(case, shape))
+    for shape in [(1, 1), (1, 9), (9, 1), (2, 2), (3, 63), (4, 64), (5, 65), (65, 3), (7, 129)]:
+        if min(shape) < case.least_side:
+            assert_too_small(case, shape)
+        else:
+            assert_right(case, sample(case, shape))
 
 
 @each_case(lambda case: case.binary)
@@ -165,8 +177,8 @@ def test_bad_arguments_are_named(case):
             case(sample(case), **keywords)
 
 
-@each_case()
-@pytest.mark.parametrize("dtype", [bool, np.float32])
+@each_case(lambda case: not case.lazy)
+@pytest.mark.parametrize("dtype", [bool, np.uint8, np.float32])
 def test_an_impossible_size_fails_promptly(case, dtype):
     with pytest.raises((MemoryError, ValueError)):
         case(np.broadcast_to(np.ones((), dtype), (1 << 24, 1 << 24)))
@@ -176,7 +188,11 @@ def takes(keyword):
     return lambda case: keyword in inspect.signature(case.function).parameters
 
 
-@each_case(takes("out"))
+def writes_to_out(case):
+    return takes("out")(case) and not case.lazy
+
+
+@each_case(writes_to_out)
 def test_out_may_be_strided_or_overlap_the_input(case):
     image = sample(case, (40, 70), bool if case.binary else np.uint8)
     expected = case(image)
@@ -192,7 +208,7 @@ def test_out_may_be_strided_or_overlap_the_input(case):
     assert_same(case(both[:40], out=both[3:]), expected)
 
 
-@each_case(takes("out"))
+@each_case(writes_to_out)
 def test_out_of_the_wrong_shape_is_left_alone(case):
     image = sample(case, dtype=bool if case.binary else np.uint8)
     out = np.ones((2, *image.shape), image.dtype)

@@ -9,7 +9,7 @@ from skimage.morphology import diamond, disk
 import cnncore.dask
 from cnncore import cnn, filters, morphology, transform
 from tests.dask.support import assert_computes_to, unevenly
-from tests.support import DTYPES, random_image, run_python
+from tests.support import DTYPES, random_image
 
 pytestmark = pytest.mark.outer
 
@@ -186,15 +186,3 @@ def test_arguments_are_those_in_memory(name):
     assert set(ours) - set(theirs) <= {"halo", "scratch"}
     assert name == "simulate" or set(theirs) <= set(ours)
     assert all(ours[key] == theirs[key] for key in set(ours) & set(theirs))
-
-
-def test_without_dask_the_error_says_what_to_install():
-    code = """
-import sys
-sys.modules["dask"] = None
-try:
-    import cnncore.dask
-except ImportError as error:
-    print(error)
-"""
-    assert 'pip install ".[dask]"' in run_python(code)

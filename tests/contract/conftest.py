@@ -1,0 +1,17 @@
+import dask
+import pytest
+
+from cnncore.compare import _report
+
+
+@pytest.fixture(autouse=True)
+def small_chunks(tmp_path):
+    """Dask cuts the larger samples up, and runs serially: its own threads do not survive a fork."""
+    settings = {"array.chunk-size": "4 KiB", "scheduler": "synchronous"}
+    with dask.config.set(settings | {"temporary-directory": str(tmp_path)}):
+        yield
+
+
+@pytest.fixture(autouse=True)
+def one_timing(monkeypatch):
+    monkeypatch.setattr(_report, "_MOST_RUNS", 1)
