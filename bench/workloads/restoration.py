@@ -105,6 +105,7 @@ WORKLOADS = [
         scratched_photo,
         remove_scratches,
         [Peer("scikit-image", restoration.inpaint_biharmonic, 10, 40, within_one_level)],
+        memory_limit=3,
     ),
     Workload(
         "enlarge; photo",

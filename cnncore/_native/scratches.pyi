@@ -5,4 +5,6 @@ NOTHING_KNOWN: int
 NOT_FINITE: int
 NOT_CONVERGED: int
 
-def fill(image: Array, mask: Array, biharmonic: bool, progress: Listener | None) -> int: ...
+def fill(
+    image: Array, mask: Array, biharmonic: bool, max_iterations: int, progress: Listener | None
+) -> int: ...

@@ -14,6 +14,9 @@ from cnncore._warnings import ConvergenceWarning
 
 METHODS = ("biharmonic", "cnn")
 
+# Nearly full masks need some dozens, and long strips a few pixels high some hundreds.
+_MAX_ITERATIONS = 1000
+
 
 def remove_scratches(
     image: ArrayLike,
@@ -68,7 +71,7 @@ def remove_scratches(
     _inputs.copy_into(result, picture)
 
     with reporting(progress, "remove_scratches") as listener:
-        outcome = scratches.fill(result, unknown, method == "biharmonic", listener)
+        outcome = scratches.fill(result, unknown, method == "biharmonic", _MAX_ITERATIONS, listener)
     if outcome == scratches.NOTHING_KNOWN:
         raise ValueError("mask covers the whole image; it must be zero at the pixels to keep")
     if outcome == scratches.NOT_FINITE:

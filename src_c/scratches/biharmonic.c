@@ -3,17 +3,11 @@
 #include <float.h>
 #include <math.h>
 
-#include "scratches/fill.h"
-
 /* The iteration ends when a step moves no pixel by more than this share of the range around the
  * mask. An integer image may stop at a small part of one level, if that is small for its range. */
 #define TOLERANCE 1e-6
 #define LEVEL_TOLERANCE 0.1
 #define LOOSEST_TOLERANCE 1e-3
-
-/* Three known pixels in 4096 x 4096 need about 50. Across wider gaps the smoothest errors near the
- * floats' rounding noise, and in a strip a few pixels high that can use up all of these. */
-#define MAX_ITERATIONS 1000
 
 /* Residuals are scaled as if the range were this, far from both ends of what floats can square. */
 #define SCALED_RANGE 0x1p20
@@ -48,16 +42,17 @@ static double choose_tolerance(interval range, bool will_be_rounded)
 bool start_biharmonic(cnn_context *context, biharmonic_solver *solver, const layout *plan)
 {
     solver->grids = new_grids(context, plan);
-    solver->direction = new_sheets(context, plan, 1, sizeof(float), 0);
+    if (solver->grids)
+        solver->heading =
+            new_cells(context, plan->count * WINDOW, solver->grids->kernels->cell_size, 0);
     return cnn_ok(context);
 }
 
 bool solve_biharmonic(cnn_context *context, const biharmonic_solver *solver, double *surface,
                       bool will_be_rounded)
 {
-    const sweep_kernels *kernels = CNN_PICK_LEVEL(context, cnn_sweep_kernels);
     grid *finest = solver->grids;
-    float *direction = solver->direction;
+    const sweep_kernels *kernels = finest->kernels;
     const interval range = find_range(context, &finest->plan, surface);
     const double scale = SCALED_RANGE / (range.high - range.low);
     if (!isfinite(scale))
@@ -65,26 +60,30 @@ bool solve_biharmonic(cnn_context *context, const biharmonic_solver *solver, dou
     const double tolerance = choose_tolerance(range, will_be_rounded);
 
     double previous_dot = INFINITY;
-    for (int iteration = 0; iteration < MAX_ITERATIONS && count_round(context); iteration++) {
+    for (int iteration = 0; iteration < solver->max_iterations && count_round(context);
+         iteration++) {
         mirror_ghosts(&finest->plan, surface, sizeof(double));
         run_sweep(context, finest, kernels->residual,
-                  (sweep){.out = finest->rhs, .solution = surface, .a = -scale});
+                  (sweep){.out = finest->rhs, .surface = surface, .a = -scale});
         const double dot = run_cycle(context, finest);
         if (dot == 0)
             return true;
+        void *direction = finest->correction;
         run_sweep(context, finest, kernels->steer,
-                  (sweep){.out = direction, .in = finest->correction, .a = dot / previous_dot});
+                  (sweep){.out = direction, .heading = solver->heading, .a = dot / previous_dot});
         previous_dot = dot;
 
-        mirror_ghosts(&finest->plan, direction, sizeof(float));
+        mirror_ghosts(&finest->plan, direction, kernels->cell_size);
         const sweep_sums along = run_sweep(context, finest, kernels->measure,
                                            (sweep){.in = direction, .rhs = finest->rhs});
         if (!(along.energy > 0 && isfinite(along.energy)))
             return false; /* the operator is positive definite, so only rounding does this */
         const double step = along.rhs_dot / along.energy / scale;
-        run_sweep(context, finest, kernels->advance,
-                  (sweep){.in = direction, .solution = surface, .a = step});
-        if (fabs(step) * along.largest <= tolerance)
+        run_sweep(
+            context, finest, kernels->advance,
+            (sweep){.in = direction, .heading = solver->heading, .surface = surface, .a = step});
+        /* A short step along a long direction is a plateau, not the end. */
+        if (fmax(step, 1 / scale) * along.largest <= tolerance)
             return true;
     }
     return false;

@@ -1,9 +1,9 @@
 /* The biharmonic fill: of all the surfaces through the known pixels, the one with the least sum of
  * squared Laplacians. The image is mirrored at its border.
  *
- * It is found by conjugate gradients, preconditioned by multigrid. Only the surface is in double
- * precision. Each iteration takes its residual afresh from it, so rounding errors in the
- * single-precision corrections do not build up.
+ * It is found by conjugate gradients, preconditioned by multigrid. The surface is in double
+ * precision, and its corrections in single unless a hole is very wide. Each iteration takes its
+ * residual afresh from the surface, so rounding errors do not build up.
  */
 #ifndef CNN_SCRATCHES_BIHARMONIC_H
 #define CNN_SCRATCHES_BIHARMONIC_H
@@ -11,8 +11,9 @@
 #include "scratches/multigrid.h"
 
 typedef struct {
+    int max_iterations; /* set before start_biharmonic */
     grid *grids;
-    float *direction; /* a sheet */
+    void *heading; /* the direction of the latest step */
 } biharmonic_solver;
 
 /* Prepares for any number of sheets of one layout. Returns cnn_ok. */

@@ -40,9 +40,9 @@ typedef struct {
     flags filled;
 } change;
 
-/* The bits of a window's state. DISTURBED: a change touched it in this cycle. SIGNALLED: it has
- * woken its neighbours in this cycle. STALLED: it is in the list of that name. */
-enum { AWAKE = 1, DISTURBED = 2, SIGNALLED = 4, STALLED = 8 };
+/* The bits of a window's state. DISTURBED: a change touched it in this cycle. STALLED: it is in the
+ * list of that name. */
+enum { AWAKE = 1, DISTURBED = 2, STALLED = 4 };
 
 typedef struct {
     const layout *plan;
@@ -204,17 +204,17 @@ static void wake(filling *job, const window *w)
     }
 }
 
-static void signal_neighbours(filling *job, ptrdiff_t index)
+/* Wakes the windows that have a pixel beside one that was filled. */
+static void signal_neighbours(filling *job, change made)
 {
-    if (job->states[index] & SIGNALLED)
-        return;
-    job->states[index] |= SIGNALLED;
     const layout *plan = job->plan;
-    const window *centre = plan->windows + index;
+    const window *centre = plan->windows + job->awake[made.site - job->sites];
+    const ptrdiff_t first = centre->column + __builtin_ctzll(made.filled) / 8 - 1;
+    const ptrdiff_t last = centre->column + WINDOW - __builtin_clzll(made.filled) / 8;
     const ptrdiff_t last_row = cnn_min(centre->row + 1, plan->height - 1);
     for (ptrdiff_t row = cnn_max(centre->row - 1, 0); row <= last_row; row++)
-        for (const window *w = first_window_after(plan, row, centre->column - 1);
-             w < row_end(plan, row) && w->column <= centre->column + WINDOW; w++) {
+        for (const window *w = first_window_after(plan, row, first);
+             w < row_end(plan, row) && w->column <= last; w++) {
             wake(job, w);
             job->states[w - plan->windows] |= DISTURBED;
         }
@@ -233,7 +233,7 @@ static bool run_phase(cnn_context *context, filling *job, int phase)
         const change *changes = job->changes + task * WINDOWS_PER_TASK;
         job->test_balance -= TESTS_PER_CHANGE * job->change_counts[task];
         for (ptrdiff_t i = 0; job->tracks_changes && i < job->change_counts[task]; i++)
-            signal_neighbours(job, job->awake[changes[i].site - job->sites]);
+            signal_neighbours(job, changes[i]);
     }
     return cnn_ok(context);
 }
@@ -285,7 +285,7 @@ static void open_sites(void *argument, ptrdiff_t row)
 static bool start_filling(cnn_context *context, filling *job)
 {
     const layout *plan = job->plan;
-    job->known = new_sheets(context, plan, 1, 1, true);
+    job->known = new_cells(context, plan->cells, 1, true);
     job->states = cnn_alloc(context, plan->count, 1);
     job->sites = cnn_alloc(context, plan->count, sizeof(worksite));
     job->awake = cnn_alloc(context, plan->count, sizeof(ptrdiff_t));

@@ -15,10 +15,4 @@
 /* Fills the unknown cells of a sheet, given at least one known pixel. Returns cnn_ok. */
 bool fill_from_rim(cnn_context *context, const layout *plan, double *values);
 
-/* Reports one more cycle or iteration. Returns cnn_ok. */
-static inline bool count_round(cnn_context *context)
-{
-    return cnn_report(context, context->done < 0 ? 1 : context->done + 1, 0);
-}
-
 #endif

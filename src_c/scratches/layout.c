@@ -239,6 +239,13 @@ bool layout_coarser(cnn_context *context, layout *plan, const layout *fine)
     return build(context, &job, PLACE_NS_PER_WINDOW / 2 * (double)fine->count);
 }
 
+void free_layout(cnn_context *context, const layout *plan)
+{
+    cnn_free(context, plan->windows);
+    cnn_free(context, plan->row_starts);
+    cnn_free(context, plan->at_sides);
+}
+
 /* Sets a ghost column in the rows beside a window, if the window stores it. */
 static inline void set_ghost(const layout *plan, const window *w, char *sheet, ptrdiff_t size,
                              ptrdiff_t ghost, bool mirrors)
@@ -294,10 +301,9 @@ static void set_piece(void *argument, ptrdiff_t piece, int worker)
     memset(job->memory + start, job->byte, (size_t)cnn_min(BYTES_PER_TASK, job->size - start));
 }
 
-void *new_sheets(cnn_context *context, const layout *plan, int count, size_t cell_size, int byte)
+void *new_cells(cnn_context *context, ptrdiff_t count, size_t cell_size, int byte)
 {
-    setting job = {cnn_alloc(context, plan->cells * count, cell_size),
-                   plan->cells * count * (ptrdiff_t)cell_size, byte};
+    setting job = {cnn_alloc(context, count, cell_size), count * (ptrdiff_t)cell_size, byte};
     if (job.memory)
         cnn_parallel_for(context, cnn_threads_for(context, SET_NS_PER_BYTE * (double)job.size),
                          cnn_ceil_div(job.size, BYTES_PER_TASK), set_piece, &job);

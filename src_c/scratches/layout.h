@@ -51,6 +51,8 @@ bool layout_mask(cnn_context *context, layout *plan, const uint8_t *unknown, ptr
 /* Lays out a grid of half the size, where a pixel is unknown if all the fine ones under it are. */
 bool layout_coarser(cnn_context *context, layout *plan, const layout *fine);
 
+void free_layout(cnn_context *context, const layout *plan);
+
 /* The first window of a row that ends after `column`, or else the end of the row. */
 const window *first_window_after(const layout *plan, ptrdiff_t row, ptrdiff_t column);
 
@@ -78,11 +80,17 @@ void mirror_ghosts(const layout *plan, void *sheet, size_t cell_size);
 /* Zeroes those ghosts instead: on the right, and if asked on the left as well. */
 void clear_ghosts(const layout *plan, void *sheet, size_t cell_size, bool left_too);
 
-/* Sheets with `byte` in every byte, one after another, or NULL if the context fails. */
-void *new_sheets(cnn_context *context, const layout *plan, int count, size_t cell_size, int byte);
+/* Cells with `byte` in every byte, or NULL if the context fails. */
+void *new_cells(cnn_context *context, ptrdiff_t count, size_t cell_size, int byte);
 
 /* Calls `visit` on every row, on as many threads as `work_ns` earns. Returns cnn_ok. */
 bool for_each_row(cnn_context *context, const layout *plan, double work_ns,
                   void (*visit)(void *job, ptrdiff_t row), void *job);
+
+/* Reports one more cycle or iteration. Returns cnn_ok. */
+static inline bool count_round(cnn_context *context)
+{
+    return cnn_report(context, context->done < 0 ? 1 : context->done + 1, 0);
+}
 
 #endif

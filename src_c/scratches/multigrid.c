@@ -8,11 +8,29 @@
 
 #define WINDOWS_PER_TASK 512
 
-/* Relaxation takes steps of 1 / root times the residual. The roots are those of the Chebyshev
- * polynomial that damps the eigenvalues of A from 2.56 up to their limit, 64. Over scratches, holes
- * and nearly full masks, lower degrees took more iterations and no less time. */
-#define DEGREE 4
-static const double roots[DEGREE] = {45.04, 21.52, 61.66, 4.90};
+/* Each grid halves a pointer-sized length. */
+#define MAX_GRIDS 64
+
+/* Rounding a correction adds roughness, whose energy must stay well below that of the smoothest
+ * error, and that falls 16-fold with each grid. Up to this many grids floats are quicker, though
+ * they take more iterations; with 13 they may never converge. */
+#define MAX_FLOAT_GRIDS 9
+
+/* Relaxation takes steps of 1 / root times the residual. The roots are those of a Chebyshev
+ * polynomial, which damps the eigenvalues of A from some bound up to their limit, 64. */
+typedef struct {
+    int degree;
+    double roots[12];
+} polynomial;
+
+/* From 2.56, for use before and after a coarser grid. Over scratches, holes and nearly full masks,
+ * lower degrees took more iterations and no less time. */
+static const polynomial smoother = {4, {45.04, 21.52, 61.66, 4.90}};
+
+/* From 0.3, for a grid that has no coarser one: the smoothest error in a scratch 4 pixels wide.
+ * Large and small roots alternate, or the early steps would swamp the later ones. */
+static const polynomial solver = {
+    12, {63.73, 0.572, 36.31, 12.76, 51.54, 6.882, 57.42, 27.99, 2.724, 61.58, 19.96, 44.34}};
 
 typedef struct {
     sweep work;
@@ -94,114 +112,136 @@ static void link_to_fine(void *argument, ptrdiff_t row)
         }
 }
 
-static grid *new_grid(cnn_context *context, const layout *plan)
+static grid *new_grid(cnn_context *context, const layout *plan, const sweep_kernels *kernels)
 {
     grid *result = cnn_alloc(context, 1, sizeof(grid));
-    float *sheets = new_sheets(context, plan, 3, sizeof(float), 0);
-    sweep_sums *sums =
-        cnn_alloc(context, cnn_ceil_div(plan->count, WINDOWS_PER_TASK), sizeof(sweep_sums));
-    if (!cnn_ok(context))
-        return NULL;
-    *result = (grid){.plan = *plan,
-                     .rhs = sheets,
-                     .correction = sheets + plan->cells,
-                     .spare = sheets + 2 * plan->cells,
-                     .task_sums = sums};
-    return result;
+    if (result)
+        *result = (grid){
+            .plan = *plan,
+            .kernels = kernels,
+            .rhs = new_cells(context, plan->cells, kernels->cell_size, 0),
+            .correction = new_cells(context, plan->cells, kernels->cell_size, 0),
+            .spare = new_cells(context, plan->cells, kernels->cell_size, 0),
+            .task_sums =
+                cnn_alloc(context, cnn_ceil_div(plan->count, WINDOWS_PER_TASK), sizeof(sweep_sums)),
+        };
+    return cnn_ok(context) ? result : NULL;
 }
 
-static bool link_grids(cnn_context *context, grid *fine)
+static void link_grids(cnn_context *context, grid *fine)
 {
     grid *coarse = fine->coarser;
     fine->to_coarse = cnn_alloc(context, fine->plan.count, sizeof(coarse_link));
     coarse->to_fine = cnn_alloc(context, coarse->plan.count, sizeof(fine_link));
     const double work_ns = LINK_NS_PER_WINDOW * (double)fine->plan.count;
-    return cnn_ok(context) && for_each_row(context, &fine->plan, work_ns, link_to_coarse, fine) &&
-           for_each_row(context, &coarse->plan, work_ns / 2, link_to_fine, fine);
+    if (cnn_ok(context) && for_each_row(context, &fine->plan, work_ns, link_to_coarse, fine))
+        for_each_row(context, &coarse->plan, work_ns / 2, link_to_fine, fine);
+}
+
+/* Whether the mask is under 4 pixels wide, but for a few crossings that are under 8. Relaxation
+ * alone is then as quick as any cycle, and takes a third less memory. */
+static bool is_thin(const layout plans[], int count)
+{
+    return count < 3 || (count == 3 && plans[2].count < plans[0].count / 64);
+}
+
+/* Lays out the grids that follow the first, and returns how many there are in all. */
+static int plan_grids(cnn_context *context, layout plans[MAX_GRIDS])
+{
+    /* A known pixel makes its coarse pixel known, so a grid of one pixel has nothing unknown. */
+    int count = 1;
+    while (layout_coarser(context, &plans[count], &plans[count - 1]) && plans[count].count > 0)
+        count++;
+    const int useful = is_thin(plans, count) ? 1 : count;
+    for (int i = useful; i <= count; i++)
+        free_layout(context, &plans[i]);
+    return useful;
 }
 
 grid *new_grids(cnn_context *context, const layout *plan)
 {
-    grid *finest = new_grid(context, plan);
-    layout coarse;
-    /* A known pixel makes its coarse pixel known, so a grid of one pixel has nothing unknown. */
-    for (grid *fine = finest; fine && layout_coarser(context, &coarse, &fine->plan) && coarse.count;
-         fine = fine->coarser) {
-        fine->coarser = new_grid(context, &coarse);
-        if (!fine->coarser || !link_grids(context, fine))
-            break;
+    layout plans[MAX_GRIDS] = {*plan};
+    const int count = plan_grids(context, plans);
+    const sweep_precisions *precisions = CNN_PICK_LEVEL(context, cnn_sweep_kernels);
+    const sweep_kernels *kernels =
+        count > MAX_FLOAT_GRIDS ? precisions->doubles : precisions->floats;
+    grid *finest = new_grid(context, plan, kernels), *fine = finest;
+    for (int i = 1; i < count && cnn_ok(context); i++, fine = fine->coarser) {
+        fine->coarser = new_grid(context, &plans[i], kernels);
+        if (fine->coarser)
+            link_grids(context, fine);
     }
     return cnn_ok(context) ? finest : NULL;
 }
 
 /* spare = a in + b rhs + c A in. Returns rhs . spare. */
-static double combine(cnn_context *context, grid *on, float *in, double a, double b, double c)
+static double combine(cnn_context *context, grid *on, void *in, double a, double b, double c)
 {
-    mirror_ghosts(&on->plan, in, sizeof(float));
+    mirror_ghosts(&on->plan, in, on->kernels->cell_size);
     const sweep work = {.out = on->spare, .in = in, .rhs = on->rhs, .a = a, .b = b, .c = c};
-    return run_sweep(context, on, CNN_PICK_LEVEL(context, cnn_sweep_kernels)->relax, work).rhs_dot;
+    return run_sweep(context, on, on->kernels->relax, work).rhs_dot;
 }
 
 static void accept_spare(grid *on)
 {
-    float *improved = on->spare;
+    void *improved = on->spare;
     on->spare = on->correction;
     on->correction = improved;
 }
 
 /* Takes the steps from `first` on. Returns rhs . correction. */
-static double relax(cnn_context *context, grid *on, int first)
+static double relax(cnn_context *context, grid *on, const polynomial *steps, int first)
 {
     double dot = 0;
-    for (int i = first; i < DEGREE; i++) {
-        dot = combine(context, on, on->correction, 1, 1 / roots[i], -1 / roots[i]);
+    for (int i = first; i < steps->degree; i++) {
+        dot = combine(context, on, on->correction, 1, 1 / steps->roots[i], -1 / steps->roots[i]);
         accept_spare(on);
     }
     return dot;
 }
 
 /* From a correction of zero, the first two steps fold into one sweep. */
-static void relax_from_zero(cnn_context *context, grid *on)
+static double relax_from_zero(cnn_context *context, grid *on, const polynomial *steps)
 {
-    const double first = 1 / roots[0], second = 1 / roots[1];
+    const double first = 1 / steps->roots[0], second = 1 / steps->roots[1];
     combine(context, on, on->rhs, 0, first + second, -first * second);
     accept_spare(on);
-    relax(context, on, 2);
+    return relax(context, on, steps, 2);
 }
 
 static void hand_down_residual(cnn_context *context, grid *fine)
 {
     const layout *plan = &fine->plan;
     combine(context, fine, fine->correction, 0, 1, -1);
-    mirror_ghosts(plan, fine->spare, sizeof(float));
+    mirror_ghosts(plan, fine->spare, fine->kernels->cell_size);
     if (plan->width % 2)
-        clear_ghosts(plan, fine->spare, sizeof(float), false);
+        clear_ghosts(plan, fine->spare, fine->kernels->cell_size, false);
 
     /* With twice the spacing, the same stencil gives 16 times as much, and a coarse pixel gathers
      * the residuals of four fine ones, or of two in a single row or column. */
     const double gain = plan->height == 1 || plan->width == 1 ? 16 / 2 : 16 / 4;
     const grid *coarse = fine->coarser;
     run_sweep(
-        context, coarse, CNN_PICK_LEVEL(context, cnn_sweep_kernels)->to_coarse,
+        context, coarse, coarse->kernels->to_coarse,
         (sweep){.out = coarse->rhs, .in = fine->spare, .a = gain, .to_fine = coarse->to_fine});
 }
 
 static void take_up_correction(cnn_context *context, grid *fine)
 {
     const grid *coarse = fine->coarser;
-    mirror_ghosts(&coarse->plan, coarse->correction, sizeof(float));
+    mirror_ghosts(&coarse->plan, coarse->correction, coarse->kernels->cell_size);
     run_sweep(
-        context, fine, CNN_PICK_LEVEL(context, cnn_sweep_kernels)->from_coarse,
+        context, fine, fine->kernels->from_coarse,
         (sweep){.out = fine->correction, .in = coarse->correction, .to_coarse = fine->to_coarse});
 }
 
 double run_cycle(cnn_context *context, grid *on)
 {
-    relax_from_zero(context, on);
-    if (on->coarser) {
-        hand_down_residual(context, on);
-        run_cycle(context, on->coarser);
-        take_up_correction(context, on);
-    }
-    return relax(context, on, 0);
+    if (!on->coarser)
+        return relax_from_zero(context, on, &solver);
+    relax_from_zero(context, on, &smoother);
+    hand_down_residual(context, on);
+    run_cycle(context, on->coarser);
+    take_up_correction(context, on);
+    return relax(context, on, &smoother, 0);
 }

@@ -12,7 +12,8 @@
 
 typedef struct grid {
     layout plan;
-    float *rhs, *correction, *spare; /* sheets */
+    const sweep_kernels *kernels;
+    void *rhs, *correction, *spare; /* sheets */
     sweep_sums *task_sums;
     coarse_link *to_coarse;
     fine_link *to_fine;

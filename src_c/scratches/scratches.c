@@ -21,32 +21,45 @@ typedef struct {
     layout plan;
     int reach;             /* the rows that the method reads on either side of a pixel */
     ptrdiff_t pixel_bytes; /* of all the channels */
-    const char *known_pixel;
-    char *lows, *highs; /* a pixel each */
+    const uint8_t *unknown;
+    const char *rim_pixel; /* a known one beside the mask */
+    char *lows, *highs;    /* a pixel each */
     channel current;
     double *values; /* a sheet */
 } restoration;
 
-static const char *find_known_pixel(const restoration *job, const uint8_t *unknown)
+/* The first known pixel if an unknown one comes before it, or else the one that comes before the
+ * first unknown pixel: on its left or above it. */
+static const char *find_rim_pixel(const restoration *job, const uint8_t *first_known)
 {
-    const uint8_t *known = memchr(unknown, 0, (size_t)(job->plan.height * job->plan.width));
-    return known ? (const char *)job->image->data + (known - unknown) * job->pixel_bytes : NULL;
+    ptrdiff_t index = first_known - job->unknown;
+    if (index == 0 && job->plan.count > 0) {
+        const window *w = job->plan.windows;
+        const ptrdiff_t column = w->column + __builtin_ctz(w->unknown);
+        index = w->row * job->plan.width + column - (column > 0 ? 1 : job->plan.width);
+    }
+    return (const char *)job->image->data + index * job->pixel_bytes;
 }
 
-/* Overwrites the unknown pixels with a known one, so that nothing later needs to skip them. */
+/* Overwrites the unknown pixels with known ones, so that nothing later needs to skip them. This is
+ * also the biharmonic fill's first guess, so a window takes them from its left where it can. */
 static void blot_row(void *argument, ptrdiff_t row)
 {
     const restoration *job = argument;
     const ptrdiff_t size = job->pixel_bytes;
     char *pixels = (char *)job->image->data + row * job->plan.width * size;
-    for (const window *w = row_begin(&job->plan, row); w < row_end(&job->plan, row); w++)
+    const uint8_t *unknown = job->unknown + row * job->plan.width;
+    for (const window *w = row_begin(&job->plan, row); w < row_end(&job->plan, row); w++) {
+        const ptrdiff_t before = w->column + __builtin_ctz(w->unknown) - 1;
+        const char *known = before < 0 || unknown[before] ? job->rim_pixel : pixels + before * size;
         for (unsigned left = w->unknown; left; left &= left - 1) {
             char *pixel = pixels + (w->column + __builtin_ctz(left)) * size;
             if (size == 1)
-                *pixel = *job->known_pixel;
+                *pixel = *known;
             else
-                memcpy(pixel, job->known_pixel, (size_t)size);
+                memcpy(pixel, known, (size_t)size);
         }
+    }
 }
 
 static bool find_ranges(cnn_context *context, restoration *job)
@@ -108,9 +121,10 @@ static bool visit_windows(cnn_context *context, restoration *job,
 }
 
 /* Returns whether every channel converged. */
-static bool fill_channels(cnn_context *context, restoration *job, bool biharmonic)
+static bool fill_channels(cnn_context *context, restoration *job, bool biharmonic,
+                          int max_iterations)
 {
-    biharmonic_solver solver;
+    biharmonic_solver solver = {.max_iterations = max_iterations};
     job->values = cnn_alloc(context, job->plan.cells, sizeof(double));
     if (!job->values || (biharmonic && !start_biharmonic(context, &solver, &job->plan)))
         return false;
@@ -118,18 +132,19 @@ static bool fill_channels(cnn_context *context, restoration *job, bool biharmoni
     bool converged = true;
     for (ptrdiff_t index = 0; index < job->image->shape[2]; index++) {
         job->current = select_channel(job, index);
-        if (!visit_windows(context, job, load_row) ||
-            !fill_from_rim(context, &job->plan, job->values))
+        if (!visit_windows(context, job, load_row))
             return false;
         if (biharmonic)
             converged &= solve_biharmonic(context, &solver, job->values, is_integer);
+        else
+            fill_from_rim(context, &job->plan, job->values);
         visit_windows(context, job, store_row);
     }
     return converged;
 }
 
 cnn_fill_outcome cnn_remove_scratches(cnn_context *context, const cnn_array *image,
-                                      const uint8_t *unknown, bool biharmonic)
+                                      const uint8_t *unknown, bool biharmonic, int max_iterations)
 {
     if (image->size == 0)
         return CNN_FILLED;
@@ -139,12 +154,15 @@ cnn_fill_outcome cnn_remove_scratches(cnn_context *context, const cnn_array *ima
         .plan = {.height = image->shape[0], .width = image->shape[1]},
         .reach = biharmonic ? REACH : 1,
         .pixel_bytes = image->shape[2] * image->itemsize,
+        .unknown = unknown,
     };
-    job.known_pixel = find_known_pixel(&job, unknown);
-    if (!job.known_pixel)
+    const uint8_t *first_known = memchr(unknown, 0, (size_t)(image->shape[0] * image->shape[1]));
+    if (!first_known)
         return CNN_NOTHING_KNOWN;
-    if (!layout_mask(context, &job.plan, unknown, image->shape[0], image->shape[1]) ||
-        !visit_windows(context, &job, blot_row) || !find_ranges(context, &job))
+    if (!layout_mask(context, &job.plan, unknown, image->shape[0], image->shape[1]))
+        return CNN_NOT_CONVERGED;
+    job.rim_pixel = find_rim_pixel(&job, first_known);
+    if (!visit_windows(context, &job, blot_row) || !find_ranges(context, &job))
         return CNN_NOT_CONVERGED;
     for (ptrdiff_t index = 0; index < image->shape[2]; index++) {
         const channel each = select_channel(&job, index);
@@ -153,5 +171,6 @@ cnn_fill_outcome cnn_remove_scratches(cnn_context *context, const cnn_array *ima
     }
     if (job.plan.count == 0)
         return CNN_FILLED;
-    return fill_channels(context, &job, biharmonic) ? CNN_FILLED : CNN_NOT_CONVERGED;
+    return fill_channels(context, &job, biharmonic, max_iterations) ? CNN_FILLED
+                                                                    : CNN_NOT_CONVERGED;
 }

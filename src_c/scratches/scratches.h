@@ -3,7 +3,7 @@
  *     layout.h       where the pixels near the mask are stored, so that cost follows the mask
  *     pixels.h       between the image's dtype and double
  *     fill.h         the paper's fill, from the rim inwards
- *     biharmonic.h   the smoothest surface, by conjugate gradients from that fill
+ *     biharmonic.h   the smoothest surface, by conjugate gradients
  *     multigrid.h    their preconditioner
  *     sweeps.h       the vector kernels of those two
  */
@@ -21,8 +21,9 @@ typedef enum {
 } cnn_fill_outcome;
 
 /* Works in place on an image of shape (rows, columns, channels). `unknown` has a byte for each row
- * and column. The outcome means something only if the context is still ok. */
+ * and column. `max_iterations` bounds the biharmonic fill. The outcome means something only if the
+ * context is still ok. */
 cnn_fill_outcome cnn_remove_scratches(cnn_context *context, const cnn_array *image,
-                                      const uint8_t *unknown, bool biharmonic);
+                                      const uint8_t *unknown, bool biharmonic, int max_iterations);
 
 #endif

@@ -8,8 +8,8 @@
  *         2  -8   2
  *             1
  *
- * Sheets of floats hold corrections and residuals, which are zero at the known pixels; the kernels
- * keep them so. A window is the unit at every SIMD level, so every level rounds alike.
+ * Corrections and residuals are sheets of floats or of doubles. They are zero at the known pixels,
+ * and the kernels keep them so. A window is the unit at every SIMD level, so all round alike.
  */
 #ifndef CNN_SCRATCHES_SWEEPS_H
 #define CNN_SCRATCHES_SWEEPS_H
@@ -30,9 +30,11 @@ typedef struct {
 
 typedef struct {
     const window *windows;
-    float *out;
-    const float *in, *rhs;
-    double *solution;
+    void *out;
+    const void *in, *rhs;
+    void *
+        heading; /* no stencil reads it, so it has only the windows' own cells, one after another */
+    double *surface;
     double a, b, c;
     const coarse_link *to_coarse;
     const fine_link *to_fine;
@@ -45,15 +47,20 @@ typedef struct {
 typedef sweep_sums sweep_kernel(const sweep *work, ptrdiff_t begin, ptrdiff_t end);
 
 typedef struct {
+    size_t cell_size;
     sweep_kernel *relax;       /* out = a in + b rhs + c A in; sums rhs . out */
     sweep_kernel *to_coarse;   /* out = a * the transpose of interpolation, of the finer `in` */
     sweep_kernel *from_coarse; /* out += the coarser `in`, interpolated */
-    sweep_kernel *steer;       /* out = in + a out */
+    sweep_kernel *steer;       /* out += a heading */
     sweep_kernel *measure;     /* sums rhs . in and in . A in, and finds the largest |in| */
-    sweep_kernel *advance;     /* solution += a in */
-    sweep_kernel *residual;    /* out = a A solution */
+    sweep_kernel *advance;     /* surface += a in; heading = in */
+    sweep_kernel *residual;    /* out = a A surface */
 } sweep_kernels;
 
-CNN_DECLARE_LEVELS(sweep_kernels, cnn_sweep_kernels);
+typedef struct {
+    const sweep_kernels *floats, *doubles;
+} sweep_precisions;
+
+CNN_DECLARE_LEVELS(sweep_precisions, cnn_sweep_kernels);
 
 #endif

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 from scipy import ndimage
+from scipy.interpolate import CubicSpline
 from skimage import color, data, draw, util
 from skimage.metrics import peak_signal_noise_ratio
 from skimage.restoration import inpaint_biharmonic
 
 import cnncore
-from cnncore.restoration import remove_scratches
+from cnncore.restoration import _remove, remove_scratches
 from tests.reference import restoration as reference
 from tests.support import FLOATS, INTEGERS, assert_same, core_settings, random_blobs, random_image
 
@@ -88,9 +89,9 @@ def test_a_wide_hole_matches_scikit_image():
     assert_as_good_as_scikit_image(data.camera()[80:313, 150:377], mask)
 
 
-def count_rounds(image, mask, method):
+def count_iterations(image, mask):
     reports = []
-    remove_scratches(image, mask, method=method, progress=lambda done, _: reports.append(done))
+    remove_scratches(image, mask, progress=lambda done, _: reports.append(done))
     return reports[-1]
 
 
@@ -101,12 +102,45 @@ def test_multigrid_keeps_the_iterations_few(shape, most, rng):
     image = rng.random(shape)
     mask = np.ones(shape, bool)
     mask.flat[rng.choice(mask.size, 12)] = False
-    assert 0 < count_rounds(image, mask, "biharmonic") - count_rounds(image, mask, "cnn") < most
+    assert 0 < count_iterations(image, mask) < most
 
 
-def test_a_fill_that_does_not_settle_says_so(rng):
-    image = rng.random((1, 16_000))
-    mask = all_but(image.shape, (0, 10), (0, 4_100), (0, 9_000))
+@pytest.mark.parametrize("shape", [(1, 40_000), (2, 9_001), (5_000, 3)])
+def test_a_long_strip_settles_on_a_cubic_spline(shape):
+    """Gaps this wide are beyond single precision. The mirrored ends clamp the spline's slope."""
+    length = max(shape)
+    knots, levels = np.array([0, length // 4, length // 2 + 7, length - 1]), [0.1, 0.9, 0, 1]
+    spline = CubicSpline(knots, levels, bc_type="clamped")(np.arange(length)).clip(0, 1)
+    expected = np.tile(spline, (min(shape), 1))
+    mask = np.ones(expected.shape, bool)
+    mask[:, knots] = False
+    if shape != expected.shape:
+        expected, mask = expected.T, mask.T
+    np.testing.assert_allclose(remove_scratches(expected * ~mask, mask), expected, atol=2e-3)
+
+
+def test_every_route_agrees_in_double_precision(every_route, rng):
+    image = rng.random((3, 1500))
+    mask = all_but(image.shape, (0, 5), (2, 1200), (1, 1400))
+    with core_settings(level=0), cnncore.thread_limit(1):
+        expected = remove_scratches(image, mask)
+    assert_same(remove_scratches(image, mask), expected)
+
+
+@pytest.mark.parametrize("hole", [np.s_[20:40, 20:50], np.s_[20:40, :30], np.s_[:20, :30]])
+def test_a_distant_outlier_costs_no_precision(hole, rng):
+    image, mask = rng.random((60, 70)), np.zeros((60, 70), bool)
+    mask[hole] = True
+    image[-1, :2] = -9, 9  # so that nothing is clipped
+    expected = remove_scratches(image, mask)[mask]
+    image[0, 0] = image[19, -1] = image[-1, -1] = 1e30
+    assert_same(remove_scratches(image, mask)[mask], expected)
+
+
+def test_a_fill_that_does_not_settle_says_so(monkeypatch, rng):
+    monkeypatch.setattr(_remove, "_MAX_ITERATIONS", 2)
+    image = rng.random((40, 50))
+    mask = all_but(image.shape, (0, 10), (30, 41), (12, 9))
     with pytest.warns(cnncore.ConvergenceWarning, match="did not settle"):
         result = remove_scratches(image, mask)
     assert image[~mask].min() <= result.min() <= result.max() <= image[~mask].max()
