@@ -124,8 +124,15 @@ def as_footprint(footprint: ArrayLike, ndim: int, name: str = "footprint") -> Bo
     return result
 
 
+def unwrapped(value: Any) -> Any:
+    """Return a NumPy scalar or 0-D array as Python's own number, and anything else as it is."""
+    is_scalar = isinstance(value, (np.generic, np.ndarray)) and value.ndim == 0
+    return value.item() if is_scalar else value
+
+
 def as_integer(value: Any, name: str, minimum: int | None = None) -> int:
     """Return `value` as an int. Floats pass when they are whole."""
+    value = unwrapped(value)
     try:
         integer = operator.index(value)
     except TypeError:
@@ -141,11 +148,10 @@ def as_integer(value: Any, name: str, minimum: int | None = None) -> int:
 
 def as_iteration_limit(max_num_iter: Any) -> int:
     """Return `max_num_iter` for the core. None and infinity are `NO_LIMIT`."""
-    if max_num_iter is None or (
-        isinstance(max_num_iter, numbers.Real) and max_num_iter == math.inf
-    ):
+    limit = unwrapped(max_num_iter)
+    if limit is None or (isinstance(limit, numbers.Real) and limit == math.inf):
         return NO_LIMIT
-    return min(as_integer(max_num_iter, "max_num_iter", minimum=0), NO_LIMIT)
+    return min(as_integer(limit, "max_num_iter", minimum=0), NO_LIMIT)
 
 
 def as_axis(axis: Any, ndim: int, name: str = "channel_axis") -> int:

@@ -9,13 +9,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cnncore._inputs import Array, as_real, reject_nan
+from cnncore._inputs import Array, as_real, reject_nan, unwrapped
 
 
 def as_number(value: Any, name: str) -> float:
     """Return `value` as a finite float."""
-    if isinstance(value, (np.ndarray, np.generic)) and value.ndim == 0:
-        value = value.item()
+    value = unwrapped(value)
     if not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     try:

@@ -163,6 +163,7 @@ class _Truth:
             raise ValueError(f"image must be at least {least}, but has shape {np.shape(image)}")
         _inputs.reject_nan(picture, "image", infinity_too=True)
         self.values = self.picture.astype(float)
+        peak = _inputs.unwrapped(peak)
         if peak is None:
             peak = 255.0 if picture.dtype == np.uint8 else float(np.ptp(self.values)) or 1.0
         if not (isinstance(peak, numbers.Real) and 0 < float(peak) < math.inf):

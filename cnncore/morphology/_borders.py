@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cnncore._inputs import unwrapped
 from cnncore.morphology._plans import Kind
 
 CORE_MODES = {
@@ -40,9 +41,7 @@ def limits(dtype: np.dtype[Any]) -> tuple[Any, Any]:
 
 def as_pixel(cval: Any, dtype: np.dtype[Any]) -> Any:
     """Return `cval` as a scalar of `dtype`: cut toward zero for integers, and saturated."""
-    value: Any = (
-        cval.item() if isinstance(cval, (np.generic, np.ndarray)) and cval.size == 1 else cval
-    )
+    value = unwrapped(np.squeeze(cval) if isinstance(cval, np.ndarray) else cval)
     if not issubclass(type(value), numbers.Real):
         raise TypeError(f"cval must be a real number, not {cval!r}")
     if dtype.kind == "f":

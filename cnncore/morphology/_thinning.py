@@ -3,7 +3,6 @@
 import math
 import numbers
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from cnncore import _inputs
@@ -87,7 +86,8 @@ def thin(
 
 def thin_cycles(max_num_iter: float | None) -> int | None:
     """Return the cycles that scikit-image runs: it goes on while its count is below the limit."""
-    if max_num_iter is not None and not isinstance(max_num_iter, (numbers.Real, np.bool_)):
+    max_num_iter = _inputs.unwrapped(max_num_iter)
+    if max_num_iter is not None and not isinstance(max_num_iter, numbers.Real):
         raise TypeError(f"max_num_iter must be a number or None, not {max_num_iter!r}")
     if not max_num_iter or max_num_iter == math.inf:
         return None

@@ -192,6 +192,14 @@ def writes_to_out(case):
     return takes("out")(case) and not case.lazy
 
 
+@each_case(takes("max_num_iter"))
+def test_a_limit_may_be_any_kind_of_number(case):
+    image = sample(case)
+    expected = case(image, max_num_iter=1)
+    for one in (1.0, np.uint8(1), np.float32(1), np.array(1), np.array(1.0)):
+        assert_same(case(image, max_num_iter=one), expected)
+
+
 @each_case(writes_to_out)
 def test_out_may_be_strided_or_overlap_the_input(case):
     image = sample(case, (40, 70), bool if case.binary else np.uint8)
