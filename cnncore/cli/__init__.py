@@ -1,4 +1,4 @@
-"""The ``cnncore`` command. docs/command.md is its manual; nothing here but `main` is public."""
+"""The ``cnncore`` command. docs/command.md is its manual; none of its Python is public."""
 
 import os
 import signal
@@ -7,8 +7,6 @@ from collections.abc import Sequence
 
 from cnncore.cli import _console
 from cnncore.cli._parser import parse
-
-__all__ = ["main"]
 
 _KILLED_BY = 128  # plus the signal's number: a shell's convention for exit codes
 

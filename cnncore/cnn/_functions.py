@@ -72,7 +72,7 @@ class Step(Value):
     at_edges: tuple[float, ...]
 
     def __init__(
-        self, edges: ArrayLike, levels: ArrayLike, at_edges: ArrayLike | None = None
+        self, edges: ArrayLike, levels: ArrayLike, *, at_edges: ArrayLike | None = None
     ) -> None:
         where, between = _as_tuple(edges, "edges"), _as_tuple(levels, "levels")
         at = between[:-1] if at_edges is None else _as_tuple(at_edges, "at_edges")
@@ -118,7 +118,7 @@ class PiecewiseLinear(Value):
     points: tuple[tuple[float, float], ...]
     extend: bool
 
-    def __init__(self, points: ArrayLike, extend: bool = False) -> None:
+    def __init__(self, points: ArrayLike, *, extend: bool = False) -> None:
         array = as_floats(points, "points", (2,))
         if array.shape[1] != 2 or len(array) == 0:
             raise ValueError(f"points must be one or more pairs, but has shape {array.shape}")

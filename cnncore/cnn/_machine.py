@@ -96,7 +96,7 @@ class UniversalMachine:
     def __repr__(self) -> str:
         return f"<UniversalMachine, {self.model}: {len(self.log)} instructions, {self.tau:g} tau>"
 
-    def analog(self, image: ArrayLike, dtype: DTypeLike = np.float32) -> Array:
+    def analog(self, image: ArrayLike, *, dtype: DTypeLike = np.float32) -> Array:
         """Return an analog image, scaled as by `to_cells`. Runs that read it use its precision."""
         return as_cells(image, "image", as_cell_dtype(dtype), copy=True)
 

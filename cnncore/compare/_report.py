@@ -50,6 +50,8 @@ class Report(Generic[_Row_co]):
     image: Array
     results: Mapping[str, Array]
 
+    __iter__ = None  # or Python would iterate by asking for the methods 0, 1 and so on
+
     def __getitem__(self, method: str) -> _Row_co:
         for row in self.rows:
             if row.method == method:

@@ -92,7 +92,7 @@ def test_logic_and_the_log():
 
 def test_a_run_keeps_the_precision_of_its_operands():
     machine = UniversalMachine(tol=1e-12)
-    double = machine.analog([0.1, 0.2], np.float64)
+    double = machine.analog([0.1, 0.2], dtype=np.float64)
     np.testing.assert_allclose(machine.run(Template(B=1), double), double, rtol=1e-10, strict=True)
     assert machine.run(Template(B=1), machine.analog(double)).dtype == np.float32
 

@@ -91,7 +91,10 @@ def test_one_front_may_outlast_the_limit_of_a_busy_grid():
         (Template(), {"dt": 2.1}),
         (Template(), {"dt": 2.9, "method": "rk4"}),
         (templates.get("interpolate_surface"), {"dt": 0.02}),
-        (Template(terms=[Term(PiecewiseLinear([(0, 0), (1, -50)], True), "x", 1)]), {"dt": 0.5}),
+        (
+            Template(terms=[Term(PiecewiseLinear([(0, 0), (1, -50)], extend=True), "x", 1)]),
+            {"dt": 0.5},
+        ),
     ],
 )
 def test_a_step_that_diverges_is_named(template, options):

@@ -68,7 +68,7 @@ def test_functions():
         (lambda: Term(STEP, "x", 1, offsets=[1, 2, 3]), ValueError, "offsets"),
         (lambda: Step([1, 1], [0, 1, 2]), ValueError, "edges must increase"),
         (lambda: Step(0, [1]), ValueError, "levels must have 2"),
-        (lambda: Step(0, [0, 1], [1, 2]), ValueError, "at_edges must have 1"),
+        (lambda: Step(0, [0, 1], at_edges=[1, 2]), ValueError, "at_edges must have 1"),
         (lambda: PiecewiseLinear([(1, 0), (0, 0)]), ValueError, "left to right"),
         (lambda: PiecewiseLinear([(0, 0, 0)]), ValueError, "pairs"),
         (lambda: PiecewiseLinear([(0, 0)], extend=True), ValueError, "extend"),

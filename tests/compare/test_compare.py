@@ -123,6 +123,8 @@ def test_a_report_prints_as_a_table_and_converts():
     }
     with pytest.raises(KeyError, match="there are"):
         report["d"]
+    with pytest.raises(TypeError, match="not iterable"):
+        list(report)
 
 
 def measurements(report):

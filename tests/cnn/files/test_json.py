@@ -23,7 +23,12 @@ VERSION_1 = Template(
     B=[[1, 2, 3], [4, 5, 6], [7, 8, 9]],
     z=-0.75,
     terms=[
-        Term(Step([-1, 0.5], [1, 2, 3], [1.5, 3]), "u_n - x", [1, 0, 2], offsets=[0.25, 0, -0.5]),
+        Term(
+            Step([-1, 0.5], [1, 2, 3], at_edges=[1.5, 3]),
+            "u_n - x",
+            [1, 0, 2],
+            offsets=[0.25, 0, -0.5],
+        ),
         Term(
             PiecewiseLinear([(-1, 1), (0, 0), (0, 0.5), (1, 1)], extend=True),
             "y_n + y_o",
@@ -98,7 +103,7 @@ def test_random_templates_round_trip_to_the_last_bit(path, rng):
 
     for _ in range(30):
         side, count = 2 * rng.integers(4) + 1, rng.integers(4)
-        step = Step(np.sort(numbers(count)), numbers(count + 1), numbers(count))
+        step = Step(np.sort(numbers(count)), numbers(count + 1), at_edges=numbers(count))
         line = PiecewiseLinear(np.sort(numbers(count + 1, 2), axis=0))
         terms = [Term(f, "u", numbers(side, 3), offsets=numbers(side, 3)) for f in (step, line)]
         template = Template(
