@@ -18,11 +18,6 @@ from tests.support import assert_same
 pytestmark = pytest.mark.outer
 
 
-@pytest.fixture(autouse=True)
-def inside(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def store(path, array, **options):
     chunks = tuple(-(-side // 2) for side in array.shape)
     zarr.create_array(path, shape=array.shape, dtype=array.dtype, chunks=chunks, **options)[:] = (

@@ -28,8 +28,7 @@ pytestmark = pytest.mark.outer
 
 
 @pytest.fixture(autouse=True)
-def inside(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def files(tmp_path):
     save(tmp_path / "good.png", GREY)
 
 

@@ -29,8 +29,7 @@ DISK = sk.disk(2)
 
 
 @pytest.fixture(autouse=True)
-def inside(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def files(tmp_path):
     save(tmp_path / "scratch.png", SCRATCH)
     save(tmp_path / "corner.png", CORNER)
     save(tmp_path / "blank.png", np.where(SCRATCH, 90, 240).astype(np.uint8))

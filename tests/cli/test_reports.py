@@ -17,8 +17,7 @@ pytestmark = pytest.mark.outer
 
 
 @pytest.fixture(autouse=True)
-def inside(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def files(tmp_path):
     for name, image in {"ink": ~MASK, "colour": COLOUR, "mask": GREY > 200}.items():
         save(tmp_path / f"{name}.png", image)
 

@@ -14,11 +14,6 @@ pytestmark = pytest.mark.outer
 COPY = "erosion --footprint square:1"
 
 
-@pytest.fixture(autouse=True)
-def inside(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def result_of(arguments, array):
     np.save("in.npy", array)
     assert main([*arguments.split(), "in.npy", "-o", "out.npy"]) == 0

@@ -7,6 +7,8 @@ from cnncore import compare, morphology, plot, restoration, transform
 from tests.contract import Case
 from tests.contract.cases.simulator import scratch
 
+pyplot.switch_backend("agg")  # a forked child cannot share a connection to a display
+
 
 def comparison(function, method, reference, arguments=lambda image: (), **settings):
     def call(image, **keywords):
