@@ -5,6 +5,7 @@ from cnncore._progress import Listener
 from cnncore.cnn._network import Network
 from cnncore.cnn._stopping import Stopping
 
+def room_needed(shape: tuple[int, ...], itemsize: int) -> int: ...
 def integrate(
     network: Network,
     stopping: Stopping,

@@ -3,7 +3,6 @@
 cimport numpy as cnp
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t
-from libc.string cimport memcpy
 
 from cnncore._native.runtime cimport Call, c_bool, cnn_array, cnn_context, cnn_dtype, view
 
@@ -50,13 +49,26 @@ cdef extern from "simulate/simulate.h" nogil:
     ctypedef struct cnn_outcome:
         int64_t steps, settling_steps
         c_bool ended, settled, diverged
-        const void *state
 
     ctypedef struct cnn_run:
         pass
 
+    ptrdiff_t cnn_room_needed(ptrdiff_t, ptrdiff_t, ptrdiff_t)
     cnn_run *cnn_run_start(cnn_context *, const cnn_network *, const cnn_stopping *)
     cnn_outcome cnn_run_advance(cnn_run *, int64_t)
+    c_bool cnn_run_copy_states(cnn_run *, void *)
+
+
+def room_needed(shape, ptrdiff_t itemsize):
+    """Return the bytes that must follow the start of a network's state, and of its output."""
+    return cnn_room_needed(shape[0] if len(shape) == 2 else 1, shape[-1], itemsize)
+
+
+cdef void *roomy_data(image) except? NULL:
+    room = image.base
+    if data(room) != data(image) or room.nbytes < room_needed(image.shape, image.itemsize):
+        raise ValueError("the image lacks the room that the core expects")
+    return data(image)
 
 
 cdef void *data(cnp.ndarray image) except? NULL:
@@ -75,8 +87,8 @@ cdef cnn_network describe(network) except *:
         rows=state.shape[0] if state.ndim == 2 else 1,
         columns=state.shape[state.ndim - 1],
         dtype=state.dtype,
-        state=state.data,
-        output=data(network.output),
+        state=roomy_data(network.state),
+        output=roomy_data(network.output),
         input=data(network.input),
         bias=data(network.bias),
         frozen=<const uint8_t *>data(network.frozen),
@@ -100,10 +112,10 @@ def integrate(network, stopping, int64_t record_steps, new_frame, progress):
     """
     cdef cnn_network c_network = describe(network)
     cdef cnn_stopping c_stopping = stopping._asdict()
-    cdef cnn_outcome outcome = cnn_outcome(0, 0, False, False, False, NULL)
+    cdef cnn_outcome outcome = cnn_outcome(0, 0, False, False, False)
     cdef cnn_run *run
     cdef int64_t until = 0 if record_steps else INT64_MAX
-    cdef size_t size = network.state.nbytes
+    cdef void *target
     cdef Call call = Call(progress)
     with call:
         with nogil:
@@ -114,6 +126,8 @@ def integrate(network, stopping, int64_t record_steps, new_frame, progress):
             if outcome.ended:
                 break
             frame = new_frame()
-            memcpy(data(frame), outcome.state, size)
+            target = data(frame)
+            with nogil:
+                cnn_run_copy_states(run, target)
             until += record_steps
     return outcome.steps, outcome.settling_steps, outcome.settled, outcome.diverged

@@ -97,7 +97,7 @@ def couplings_of(template: Template, *, continuous: bool = True) -> Couplings:
 
 
 def _linear(weights: Array, signal: Signal) -> Array:
-    rows, columns = np.nonzero(weights)
+    columns, rows = np.nonzero(weights.T)  # the order in which the core sums a tile
     table = np.zeros(len(rows), _COUPLING)
     for part in ("argument", "factor"):
         for operand in (table[part]["first"], table[part]["second"]):

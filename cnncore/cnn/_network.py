@@ -1,11 +1,13 @@
 """A template and its images, checked and laid out for the core."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cnncore._inputs import Array, BoolArray, as_mask, as_real, new_array, pieces, require_shape
+from cnncore._inputs import Array, BoolArray, as_mask, as_real, copy_into, new_array, require_shape
+from cnncore._native import simulate as native
 from cnncore.cnn._cells import as_cells
 from cnncore.cnn._couplings import couplings_of
 from cnncore.cnn._template import Template
@@ -76,13 +78,19 @@ def as_images(
     given = {"input": cells, "state": start, "bias": offsets, "frozen": mask}
     shape = common_shape({name: image for name, image in given.items() if image is not None})
     if offsets is not None and offsets.ndim == 0:
-        offsets = _expanded(offsets, shape)
+        level, offsets = offsets, new_array(shape, dtype)
+        _fill(offsets, level)
 
     # Fresh memory is slow to touch. A converted input that is read only at the start can be reused.
     converted = source is not None and source.dtype != dtype
     reusable = converted and not couplings.keeps_reading_input
-    output = cells if cells is not None and reusable else new_array(shape, dtype)
-    return Images(_expanded(start, shape), output, cells, offsets, mask)
+    output = _roomy_image(shape, dtype)
+    if cells is not None and reusable:
+        _fill(output, cells)
+        start, cells = output if start is cells else start, output
+    initial = _roomy_image(shape, dtype)
+    _fill(initial, start)
+    return Images(initial, output, cells, offsets, mask)
 
 
 def common_shape(images: dict[str, Array]) -> tuple[int, ...]:
@@ -96,11 +104,14 @@ def common_shape(images: dict[str, Array]) -> tuple[int, ...]:
     return grids[first].shape
 
 
-def _expanded(values: Array, shape: tuple[int, ...]) -> Array:
-    result = new_array(shape, values.dtype)
-    for index in pieces(shape):
-        result[index] = values[index] if values.ndim else values
-    return result
+def _roomy_image(shape: tuple[int, ...], dtype: np.dtype[np.floating]) -> Array:
+    """Return an uninitialised image at the start of the memory that the core will work in."""
+    room = new_array((native.room_needed(shape, dtype.itemsize) // dtype.itemsize,), dtype)
+    return room[: math.prod(shape)].reshape(shape)
+
+
+def _fill(image: Array, values: Array) -> None:
+    copy_into(image, np.broadcast_to(values, image.shape))
 
 
 def network_of(

@@ -28,6 +28,9 @@
 #define CNN_PRAGMA(text) _Pragma(#text)
 #define CNN_UNROLL(count) CNN_PRAGMA(GCC unroll count)
 
+/* Makes the compiler load again from memory, where it would keep more than the registers hold. */
+#define CNN_FORGET_LOADS() __asm__ volatile("" ::: "memory")
+
 /* One register of 64-bit words. Vectors of any type can be cast to it. */
 typedef long long cnn_register __attribute__((vector_size(CNN_VECTOR_BYTES)));
 

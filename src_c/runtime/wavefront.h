@@ -34,4 +34,18 @@ typedef struct {
  * of rounds that changed something; if it is less than max_rounds, the two buffers are equal. */
 int64_t cnn_wavefront_run(cnn_context *context, const cnn_wavefront *grid, int64_t max_rounds);
 
+/* The same loop in instalments, for a driver that has its own reasons to stop. */
+typedef struct cnn_wavefront_loop cnn_wavefront_loop;
+
+typedef struct {
+    int64_t rounds; /* that changed something, since the start */
+    int64_t tiles;  /* updated in this instalment */
+} cnn_wavefront_work;
+
+/* Returns NULL if the context fails. The grid must outlive the loop. */
+cnn_wavefront_loop *cnn_wavefront_start(cnn_context *context, const cnn_wavefront *grid);
+
+/* Goes on until a round changes nothing, or until so many have been made in all. */
+cnn_wavefront_work cnn_wavefront_advance(cnn_wavefront_loop *loop, int64_t until_round);
+
 #endif

@@ -66,14 +66,15 @@ static void TYPED(copy_column)(cnn_rows to, cnn_rows from, ptrdiff_t rows)
         ((pixel *)to.first)[row * to.stride] = ((const pixel *)from.first)[row * from.stride];
 }
 
-CNN_INLINE mask TYPED(apart)(vec a, vec b, vec distance)
+CNN_INLINE cnn_register TYPED(apart)(vec a, vec b, vec distance, bool clips)
 {
-    const vec magnitude = (vec)((mask)(a - b) & ~(mask)vec_splat((pixel)-0.0));
-    return ~(magnitude <= distance);
+    const vec difference = clips ? TYPED(saturate)(a) - TYPED(saturate)(b) : a - b;
+    const vec magnitude = (vec)((mask)difference & ~(mask)vec_splat((pixel)-0.0));
+    return (cnn_register) ~(magnitude <= distance);
 }
 
-static bool TYPED(differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns,
-                          double distance)
+CNN_INLINE bool TYPED(any_apart)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns,
+                                 double distance, bool clips)
 {
     const vec limit = vec_splat((pixel)distance);
     for (ptrdiff_t row = 0; row < rows; row++) {
@@ -81,13 +82,25 @@ static bool TYPED(differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t colu
         cnn_register found = {0};
         ptrdiff_t i = 0;
         for (; i + LANES <= columns; i += LANES)
-            found |= (cnn_register)TYPED(apart)(vec_load(p + i), vec_load(q + i), limit);
+            found |= TYPED(apart)(vec_load(p + i), vec_load(q + i), limit, clips);
         for (; i < columns; i++)
-            found |= (cnn_register)TYPED(apart)(vec_splat(p[i]), vec_splat(q[i]), limit);
+            found |= TYPED(apart)(vec_splat(p[i]), vec_splat(q[i]), limit, clips);
         if (cnn_any_bit(found))
             return true;
     }
     return false;
+}
+
+static bool TYPED(differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns,
+                          double distance)
+{
+    return TYPED(any_apart)(a, b, rows, columns, distance, false);
+}
+
+static bool TYPED(outputs_differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns,
+                                  double distance)
+{
+    return TYPED(any_apart)(a, b, rows, columns, distance, true);
 }
 
 /* Whether rows `top` to `bottom` - 1 of a block, so many bytes wide, differ in any bit. */

@@ -1,7 +1,6 @@
 #include "simulate/integrator.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* Explicit Runge-Kutta methods in which each stage uses only the rate before it. A stage moves by
  * `advance` steps from the start, and its rate counts `weight` in the last stage's move. */
@@ -14,49 +13,24 @@ static const struct {
     [CNN_RK4] = {4, {1.0 / 2, 1.0 / 2, 1, 1.0 / 6}, {1, 2, 2, 1}},
 };
 
-/* Evaluations of a coupling between two polls: a few milliseconds. */
-#define COUPLINGS_PER_POLL (1 << 23)
-
 int cnn_stage_count(const cnn_network *network) { return methods[network->method].stages; }
 
-static cnn_extent wider(cnn_extent a, cnn_extent b)
-{
-    return (cnn_extent){cnn_max(a.rows, b.rows), cnn_max(a.columns, b.columns)};
-}
-
-/* How far couplings read a signal, or -1 each way if none does. */
-static cnn_extent reach_of(cnn_couplings couplings, cnn_signal signal)
-{
-    cnn_extent reach = {-1, -1};
-    for (ptrdiff_t i = 0; i < couplings.count; i++) {
-        const cnn_coupling *coupling = &couplings.items[i];
-        const cnn_operand operands[] = {coupling->argument.first, coupling->argument.second,
-                                        coupling->factor.first, coupling->factor.second};
-        for (int k = 0; k < 4; k++)
-            if (operands[k].signal == signal)
-                reach =
-                    wider(reach, (cnn_extent){llabs(operands[k].row), llabs(operands[k].column)});
-    }
-    return reach;
-}
-
-cnn_integrator cnn_integrator_for(cnn_context *context, const cnn_network *network)
+cnn_integrator cnn_integrator_for(cnn_context *context, const cnn_network *network,
+                                  const cnn_cell_kernels *kernels)
 {
     const cnn_couplings varying = network->varying;
-    const cnn_extent states = reach_of(varying, CNN_STATE), inputs = reach_of(varying, CNN_INPUT);
+    const cnn_extent states = cnn_reach_of(varying, CNN_STATE),
+                     inputs = cnn_reach_of(varying, CNN_INPUT);
     const cnn_extent none = {0, 0};
-    const cnn_extent reach = wider(none, wider(states, reach_of(varying, CNN_OUTPUT)));
+    const cnn_extent reach = cnn_wider(none, cnn_wider(states, cnn_reach_of(varying, CNN_OUTPUT)));
     const int64_t last_shape = varying.count ? varying.items[varying.count - 1].shape : CNN_LINEAR;
-    const cnn_simulate_kernels *kernels = CNN_PICK_LEVEL(context, cnn_simulate);
-    const bool single = network->dtype == CNN_F32;
     return (cnn_integrator){
-        .context = context,
-        .patch.network = network,
-        .patch.kernels = single ? kernels->f32 : kernels->f64,
-        .patch.itemsize = single ? sizeof(float) : sizeof(double),
-        .patch.rim = wider(reach, wider(inputs, reach_of(network->fixed, CNN_INPUT))),
+        .patch = {.context = context,
+                  .network = network,
+                  .kernels = kernels,
+                  .rim = cnn_wider(reach, inputs)},
         .reach = reach,
-        .input_reach = wider(none, inputs),
+        .input_reach = cnn_wider(none, inputs),
         .reads_input = inputs.rows >= 0,
         .reads_other_states = states.rows > 0 || states.columns > 0,
         .is_linear = last_shape == CNN_LINEAR && varying.count <= CNN_MAX_TAPS &&
@@ -68,83 +42,32 @@ cnn_integrator cnn_integrator_for(cnn_context *context, const cnn_network *netwo
 cnn_extent cnn_integrator_halo(const cnn_integrator *integrator, int steps)
 {
     const ptrdiff_t later = steps * cnn_stage_count(integrator->patch.network) - 1;
-    const cnn_extent reach = integrator->reach, first = wider(reach, integrator->input_reach);
+    const cnn_extent reach = integrator->reach, first = cnn_wider(reach, integrator->input_reach);
     return (cnn_extent){first.rows + later * reach.rows, first.columns + later * reach.columns};
 }
 
 void cnn_integrator_allocate(cnn_integrator *integrator, cnn_extent rect, int steps)
 {
-    cnn_context *context = integrator->context;
     const cnn_patch *patch = &integrator->patch;
-    const cnn_extent halo = wider(cnn_integrator_halo(integrator, steps), patch->rim);
-    const cnn_extent size = {rect.rows + 2 * halo.rows, rect.columns + 2 * halo.columns};
+    const cnn_extent halo = cnn_wider(cnn_integrator_halo(integrator, steps), patch->rim);
     const bool staged = cnn_stage_count(patch->network) > 1;
     for (int i = 0; i < 2; i++) {
-        integrator->state[i] = cnn_patch_plane(context, patch, size);
-        integrator->output[i] = cnn_patch_plane(context, patch, size);
-        integrator->trial_state[i] = staged ? cnn_patch_plane(context, patch, size) : NULL;
-        integrator->trial_output[i] = staged ? cnn_patch_plane(context, patch, size) : NULL;
+        integrator->state[i] = cnn_patch_plane(patch, rect, halo);
+        integrator->output[i] = cnn_patch_plane(patch, rect, halo);
+        integrator->trial_state[i] = staged ? cnn_patch_plane(patch, rect, halo) : NULL;
+        integrator->trial_output[i] = staged ? cnn_patch_plane(patch, rect, halo) : NULL;
     }
-    integrator->drive = cnn_patch_plane(context, patch, size);
+    integrator->drive = cnn_patch_plane(patch, rect, halo);
     if (staged)
-        integrator->sum = cnn_patch_plane(context, patch, size);
+        integrator->sum = cnn_patch_plane(patch, rect, halo);
     if (integrator->reads_input)
-        integrator->input = cnn_patch_plane(context, patch, size);
+        integrator->input = cnn_patch_plane(patch, rect, halo);
     if (patch->network->frozen)
-        integrator->free = cnn_patch_plane(context, patch, size);
+        integrator->free = cnn_patch_plane(patch, rect, halo);
     if (integrator->has_barriers) {
-        integrator->floor = cnn_patch_plane(context, patch, size);
-        integrator->ceiling = cnn_patch_plane(context, patch, size);
+        integrator->floor = cnn_patch_plane(patch, rect, halo);
+        integrator->ceiling = cnn_patch_plane(patch, rect, halo);
     }
-}
-
-/* Runs a kernel over a stage, in pieces if it has so many couplings that Ctrl-C would wait. */
-static void run_kernel(const cnn_integrator *integrator, void (*kernel)(const cnn_stage *),
-                       cnn_stage stage)
-{
-    const ptrdiff_t end = stage.end;
-    const ptrdiff_t piece =
-        cnn_round_up(1 + COUPLINGS_PER_POLL / (1 + stage.couplings.count), CNN_OVERRUN_BYTES);
-    while (cnn_ok(integrator->context)) {
-        stage.end = cnn_min(end, stage.begin + piece);
-        kernel(&stage);
-        if ((stage.begin = stage.end) == end)
-            return;
-        if (integrator->polls)
-            cnn_poll(integrator->context);
-    }
-}
-
-static void load_input(const cnn_patch *patch, void *plane)
-{
-    cnn_patch_load(patch, plane, patch->network->input, patch->itemsize);
-    cnn_patch_set_ghosts(patch, plane, patch->network->boundary_value);
-}
-
-void cnn_integrator_sum_drive(cnn_integrator *integrator, cnn_rect rect, void *drive)
-{
-    cnn_patch *patch = &integrator->patch;
-    const cnn_network *network = patch->network;
-    void *input = integrator->state[0], *sum = integrator->drive;
-    cnn_patch_place(patch, rect, patch->rim);
-    if (network->bias) {
-        cnn_patch_load(patch, sum, network->bias, patch->itemsize);
-        patch->kernels->add(sum, cnn_patch_size(patch), network->z);
-    } else {
-        patch->kernels->fill(sum, cnn_patch_size(patch), network->z);
-    }
-    if (network->fixed.count) {
-        load_input(patch, input);
-        cnn_stage stage = {
-            .couplings = network->fixed,
-            .signals = {[CNN_INPUT] = input},
-            .drive = sum,
-            .state = sum,
-        };
-        cnn_patch_cover(patch, &stage, 0);
-        run_kernel(integrator, patch->kernels->accumulate, stage);
-    }
-    cnn_patch_store(patch, drive, sum);
 }
 
 static void set_ghosts(const cnn_integrator *integrator, void *state, void *output)
@@ -163,15 +86,15 @@ void cnn_integrator_load(cnn_integrator *integrator, cnn_rect rect, int steps, c
     cnn_patch_place(patch, rect, cnn_integrator_halo(integrator, steps));
     const ptrdiff_t size = cnn_patch_size(patch);
 
-    cnn_patch_load(patch, integrator->state[0], state, patch->itemsize);
+    cnn_patch_load(patch, integrator->state[0], state, patch->kernels->itemsize);
     patch->kernels->output(integrator->output[0], integrator->state[0], size, network->model);
     set_ghosts(integrator, integrator->state[0], integrator->output[0]);
     if (drive)
-        cnn_patch_load(patch, integrator->drive, drive, patch->itemsize);
+        cnn_patch_load(patch, integrator->drive, drive, patch->kernels->itemsize);
     else
         patch->kernels->fill(integrator->drive, size, network->z);
     if (integrator->input)
-        load_input(patch, integrator->input);
+        cnn_patch_load_input(patch, integrator->input);
     if (integrator->free) {
         void *bytes = integrator->state[1]; /* which holds nothing yet */
         cnn_patch_load(patch, bytes, network->frozen, 1);
@@ -211,10 +134,9 @@ void cnn_integrator_step(cnn_integrator *integrator, int remaining)
         stage.weight = methods[network->method].weight[i];
         stage.state = stage.last ? integrator->state[!in_place] : integrator->trial_state[i % 2];
         stage.output = stage.last ? integrator->output[1] : integrator->trial_output[i % 2];
-        cnn_patch_cover(patch, &stage, ((remaining + 1) * stages - 1 - i) * integrator->reach.rows);
-        run_kernel(integrator,
-                   integrator->is_linear ? patch->kernels->linear_step : patch->kernels->stage,
-                   stage);
+        cnn_patch_run(patch,
+                      integrator->is_linear ? patch->kernels->linear_step : patch->kernels->stage,
+                      stage, ((remaining + 1) * stages - 1 - i) * integrator->reach.rows);
         set_ghosts(integrator, stage.state, stage.output);
         stage.signals[CNN_STATE] = stage.state;
         stage.signals[CNN_OUTPUT] = stage.output;

@@ -10,8 +10,6 @@
 
 /* One thread's planes, and what it knows of the network. */
 typedef struct {
-    cnn_context *context;
-    bool polls; /* it runs on the calling thread */
     cnn_patch patch;
 
     cnn_extent reach, input_reach; /* of the varying couplings, to states and outputs, or inputs */
@@ -26,7 +24,8 @@ typedef struct {
 } cnn_integrator;
 
 /* Everything but the planes. */
-cnn_integrator cnn_integrator_for(cnn_context *context, const cnn_network *network);
+cnn_integrator cnn_integrator_for(cnn_context *context, const cnn_network *network,
+                                  const cnn_cell_kernels *kernels);
 
 int cnn_stage_count(const cnn_network *network);
 
@@ -35,9 +34,6 @@ cnn_extent cnn_integrator_halo(const cnn_integrator *integrator, int steps);
 
 /* Allocates planes for up to so many steps of rectangles up to the given size. */
 void cnn_integrator_allocate(cnn_integrator *integrator, cnn_extent rect, int steps);
-
-/* Writes z, the bias and the fixed couplings, summed, into a rectangle of `drive`. */
-void cnn_integrator_sum_drive(cnn_integrator *integrator, cnn_rect rect, void *drive);
 
 /* Loads a rectangle for so many steps. Without a `drive`, it is z everywhere. */
 void cnn_integrator_load(cnn_integrator *integrator, cnn_rect rect, int steps, const void *state,

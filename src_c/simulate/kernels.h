@@ -1,13 +1,13 @@
 /* The simulator's kernels, for float and double.
  *
- * They work on planes: scratch copies of part of an image, all with the same row stride. A plane is
- * treated as one long row, in which a neighbour lies at a constant distance. The cells between the
- * real rows get meaningless values, which no real cell reads.
+ * Most work on planes: scratch copies of part of an image, all with the same stride of whole tiles.
+ * A plane is treated as one long row, in which a neighbour lies at a constant distance. The cells
+ * between the real rows get meaningless values, which no real cell reads.
  */
 #ifndef CNN_SIMULATE_KERNELS_H
 #define CNN_SIMULATE_KERNELS_H
 
-#include "simulate/simulate.h"
+#include "simulate/stencil.h"
 
 /* The kernels that take a cnn_stage work in groups of vectors, and so may pass its end by this. */
 #define CNN_OVERRUN_BYTES (4 * CNN_ALIGNMENT)
@@ -15,6 +15,10 @@
 /* Change is tracked in blocks of this size. Smaller ones saved nothing in hole filling. */
 #define CNN_BLOCK_ROWS 8
 #define CNN_BLOCK_COLUMNS 8
+
+/* A tile is what a 3x3 stencil's kernel holds in registers. */
+#define CNN_TILE_ROWS 4
+#define CNN_TILE_VECTORS 2
 
 /* One evaluation of the cell equation, and the move that follows it. */
 typedef struct {
@@ -42,12 +46,16 @@ typedef struct {
 } cnn_rows;
 
 typedef struct {
-    ptrdiff_t lanes; /* the stride of a plane is a multiple of this */
+    ptrdiff_t itemsize, lanes;
 
     /* Any stage. */
     void (*stage)(const cnn_stage *stage);
     /* Whole Euler steps of continuous cells that have at most CNN_MAX_TAPS linear couplings. */
     void (*linear_step)(const cnn_stage *stage);
+    /* A step of up to 64 tiles in a row, from one sheet to another. It writes whole tiles, and
+     * returns a bit for each that changed within the given size. */
+    uint64_t (*step_tiles)(const cnn_stencil *stencil, void *to, const void *from,
+                           const void *drive, ptrdiff_t rows, ptrdiff_t columns);
     /* state = drive + couplings */
     void (*accumulate)(const cnn_stage *stage);
 
@@ -59,6 +67,9 @@ typedef struct {
 
     /* Whether any cells are further apart than `distance`, or are not finite. */
     bool (*differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns, double distance);
+    /* The same for the outputs of continuous cells, given their states. */
+    bool (*outputs_differ)(cnn_rows a, cnn_rows b, ptrdiff_t rows, ptrdiff_t columns,
+                           double distance);
     /* A bit for each of up to 64 blocks in a row: whether `now` is not the same as both others. */
     uint64_t (*changed_blocks)(cnn_rows now, cnn_rows a, cnn_rows b, ptrdiff_t rows,
                                ptrdiff_t columns);

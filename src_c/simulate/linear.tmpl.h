@@ -1,7 +1,7 @@
-/* The fast path: an Euler step of a small linear template in one pass, its weights in registers.
+/* An Euler step of a small linear template in one pass, its weights in registers.
  *
- * Only here can fusing change a result. So nonlinear networks, which may amplify the last bit, run
- * the same at every level. */
+ * Only here and in tiles can fusing change a result. So nonlinear networks, which may amplify the
+ * last bit, run the same at every level. */
 
 /* `plain` means that no cell is frozen and that the states are not confined. */
 CNN_INLINE void TYPED(linear_step_with)(const cnn_stage *stage, int taps, bool plain)
@@ -38,53 +38,26 @@ CNN_INLINE void TYPED(linear_step_with)(const cnn_stage *stage, int taps, bool p
     }
 }
 
-/* Whether the couplings fill most of a 3x3 matrix, and if so their weights in it. */
-CNN_INLINE bool TYPED(dense_weights)(vec weight[9], cnn_couplings couplings)
-{
-    for (int tap = 0; tap < 9; tap++)
-        weight[tap] = vec_splat(0);
-    for (ptrdiff_t i = 0; i < couplings.count; i++) {
-        const cnn_operand at = couplings.items[i].argument.first;
-        if (at.row < -1 || at.row > 1 || at.column < -1 || at.column > 1)
-            return false;
-        weight[3 * at.row + at.column + 4] = vec_splat((pixel)couplings.items[i].gain);
-    }
-    return couplings.count >= 7;
-}
-
-/* A dense template is bound by its loads. Here a group is a column of vectors, in which each load
- * serves three cells. The sums are the same, in the same order. Returns where it stopped. */
+/* A nearly full 3x3 template is bound by its loads, which tiles share. Returns where it stopped. */
 static ptrdiff_t TYPED(dense_step)(const cnn_stage *stage)
 {
-    vec weight[9];
-    if (!TYPED(dense_weights)(weight, stage->couplings))
+    cnn_stencil stencil;
+    if (stage->couplings.count < 7 || !cnn_as_stencil(&stencil, stage->couplings))
         return stage->begin;
+    stencil.dt = stage->advance;
+    const TYPED(gains) gains = TYPED(gains_of)(&stencil);
     const pixel *start = stage->start, *drive = stage->drive, *y = stage->signals[CNN_OUTPUT];
     pixel *state = stage->state, *output = stage->output;
-    const vec dt = vec_splat((pixel)stage->advance);
     const ptrdiff_t stride = stage->stride, end = stage->end;
 
     ptrdiff_t top = stage->begin;
-    for (; top + GROUP * stride <= end; top += GROUP * stride)
-        for (ptrdiff_t i = top; i < top + stride; i += LANES) {
-            vec rates[GROUP];
-            EACH_IN_GROUP (g)
-                rates[g] = vec_load(drive + i + g * stride) - vec_load(start + i + g * stride);
-            CNN_UNROLL(8)
-            for (int row = 0; row < GROUP + 2; row++) {
-                CNN_UNROLL(3)
-                for (int column = 0; column < 3; column++) {
-                    const vec seen = vec_load(y + (i + (row - 1) * stride + column - 1));
-                    EACH_IN_GROUP (g)
-                        if (row >= g && row < g + 3)
-                            rates[g] =
-                                TYPED(multiply_add)(weight[3 * (row - g) + column], seen, rates[g]);
-                }
-            }
-            EACH_IN_GROUP (g) {
-                const vec x = TYPED(multiply_add)(dt, rates[g], vec_load(start + i + g * stride));
-                vec_store(state + i + g * stride, x);
-                vec_store(output + i + g * stride, TYPED(saturate)(x));
+    for (; top + CNN_TILE_ROWS * stride <= end; top += CNN_TILE_ROWS * stride)
+        for (ptrdiff_t i = top; i < top + stride; i += CNN_TILE_VECTORS * LANES) {
+            const TYPED(tile) next =
+                TYPED(next_states)(&gains, CNN_SQUARE, start + i, drive + i, y + i, false, stride);
+            EACH_IN_TILE (row, k) {
+                vec_store(state + i + row * stride + k * LANES, next.at[row][k]);
+                vec_store(output + i + row * stride + k * LANES, TYPED(saturate)(next.at[row][k]));
             }
         }
     return top;

@@ -2,10 +2,6 @@
 
 #include <string.h>
 
-/* The four planes of a linear step then take two thirds of a 512 KiB L2 cache in float32. */
-#define RECT_ROWS 64
-#define RECT_COLUMNS 256
-
 static bool has_bit(const uint64_t *words, ptrdiff_t bit)
 {
     return words[bit / 64] >> bit % 64 & 1;
@@ -63,7 +59,7 @@ static void plan_band(cnn_schedule *schedule, ptrdiff_t top, ptrdiff_t bottom)
 
 static void plan(cnn_schedule *schedule)
 {
-    const ptrdiff_t rows = schedule->blocks.rows, band = RECT_ROWS / CNN_BLOCK_ROWS;
+    const ptrdiff_t rows = schedule->blocks.rows, band = CNN_RECT_ROWS / CNN_BLOCK_ROWS;
     schedule->rect_count = schedule->cell_count = 0;
     for (ptrdiff_t top = 0; top < rows; top += band)
         plan_band(schedule, top, cnn_min(top + band, rows));
@@ -80,9 +76,7 @@ bool cnn_schedule_start(cnn_schedule *schedule, cnn_context *context, const cnn_
 {
     const cnn_extent grid = schedule->grid = (cnn_extent){network->rows, network->columns};
     const bool wraps = network->boundary == CNN_PERIODIC;
-    const ptrdiff_t rows = cnn_min(grid.rows, RECT_ROWS);
-    /* On a chain, or a grid of few rows, rectangles are longer instead. */
-    schedule->largest = (cnn_extent){rows, cnn_min(grid.columns, RECT_ROWS / rows * RECT_COLUMNS)};
+    schedule->largest = cnn_largest_rect(network);
 
     const ptrdiff_t up = blocks_within(halo.rows, CNN_BLOCK_ROWS, grid.rows, wraps);
     const ptrdiff_t aside = blocks_within(halo.columns, CNN_BLOCK_COLUMNS, grid.columns, wraps);
@@ -103,8 +97,8 @@ bool cnn_schedule_start(cnn_schedule *schedule, cnn_context *context, const cnn_
     };
     cnn_frontier_start(blocks, context);
     schedule->columns_awake = cnn_alloc(context, blocks->words, sizeof(uint64_t));
-    schedule->rects =
-        cnn_alloc(context, cnn_ceil_div(grid.rows, RECT_ROWS) * blocks->columns, sizeof(cnn_rect));
+    schedule->rects = cnn_alloc(context, cnn_ceil_div(grid.rows, CNN_RECT_ROWS) * blocks->columns,
+                                sizeof(cnn_rect));
     if (cnn_ok(context))
         plan(schedule);
     return cnn_ok(context);

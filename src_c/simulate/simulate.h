@@ -44,7 +44,7 @@ typedef struct {
     double gain, low, high, origin;
 } cnn_coupling;
 
-/* Sorted by shape, and the linear ones in raster order. */
+/* Sorted by shape, and the linear ones column by column. */
 typedef struct {
     const cnn_coupling *items;
     ptrdiff_t count;
@@ -53,7 +53,7 @@ typedef struct {
 typedef struct {
     ptrdiff_t rows, columns; /* neither is 0 */
     cnn_dtype dtype;         /* of every image but `frozen`: CNN_F32 or CNN_F64 */
-    void *state;             /* initial, then final */
+    void *state;             /* initial, then final; this and the output need cnn_room_needed */
     void *output;            /* may be the input, unless a varying coupling reads that */
     const void *input;       /* NULL if no coupling reads it */
     const void *bias;        /* or NULL */
@@ -88,8 +88,11 @@ typedef struct {
     int64_t steps;
     int64_t settling_steps; /* until the outputs last moved */
     bool ended, settled, diverged;
-    const void *state; /* after `steps` steps */
 } cnn_outcome;
+
+/* The bytes to allocate for a network's state, and for its output. Each is a plain image at the
+ * start of its room, but meanwhile a run may spread out in all of it. */
+ptrdiff_t cnn_room_needed(ptrdiff_t rows, ptrdiff_t columns, ptrdiff_t itemsize);
 
 typedef struct cnn_run cnn_run;
 
@@ -100,5 +103,8 @@ cnn_run *cnn_run_start(cnn_context *context, const cnn_network *network,
 /* Goes on until the given step, or until the run ends. By then it has filled the network's state
  * and output, unless it was the context that failed. */
 cnn_outcome cnn_run_advance(cnn_run *run, int64_t until_step);
+
+/* Copies the states of a run that has not ended. Returns cnn_ok. */
+bool cnn_run_copy_states(cnn_run *run, void *image);
 
 #endif
