@@ -28,7 +28,9 @@
 #define CNN_PRAGMA(text) _Pragma(#text)
 #define CNN_UNROLL(count) CNN_PRAGMA(GCC unroll count)
 
-/* Makes the compiler load again from memory, where it would keep more than the registers hold. */
+/* For kernels that need every register. The first keeps the compiler from working out many
+ * addresses ahead of a loop, and the second from holding on to what it can load again. */
+#define CNN_OPAQUE(pointer) __asm__("" : "+r"(pointer))
 #define CNN_FORGET_LOADS() __asm__ volatile("" ::: "memory")
 
 /* One register of 64-bit words. Vectors of any type can be cast to it. */

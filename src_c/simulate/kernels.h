@@ -52,10 +52,9 @@ typedef struct {
     void (*stage)(const cnn_stage *stage);
     /* Whole Euler steps of continuous cells that have at most CNN_MAX_TAPS linear couplings. */
     void (*linear_step)(const cnn_stage *stage);
-    /* A step of up to 64 tiles in a row, from one sheet to another. It writes whole tiles, and
-     * returns a bit for each that changed within the given size. */
+    /* A step of up to 64 tiles in a row, between sheets. Returns a bit for each that changed. */
     uint64_t (*step_tiles)(const cnn_stencil *stencil, void *to, const void *from,
-                           const void *drive, ptrdiff_t rows, ptrdiff_t columns);
+                           const void *drive, int count);
     /* state = drive + couplings */
     void (*accumulate)(const cnn_stage *stage);
 

@@ -42,10 +42,8 @@ CNN_INLINE void TYPED(linear_step_with)(const cnn_stage *stage, int taps, bool p
 static ptrdiff_t TYPED(dense_step)(const cnn_stage *stage)
 {
     cnn_stencil stencil;
-    if (stage->couplings.count < 7 || !cnn_as_stencil(&stencil, stage->couplings))
+    if (stage->couplings.count < 7 || !cnn_as_stencil(&stencil, stage->couplings, stage->advance))
         return stage->begin;
-    stencil.dt = stage->advance;
-    const TYPED(gains) gains = TYPED(gains_of)(&stencil);
     const pixel *start = stage->start, *drive = stage->drive, *y = stage->signals[CNN_OUTPUT];
     pixel *state = stage->state, *output = stage->output;
     const ptrdiff_t stride = stage->stride, end = stage->end;
@@ -53,8 +51,8 @@ static ptrdiff_t TYPED(dense_step)(const cnn_stage *stage)
     ptrdiff_t top = stage->begin;
     for (; top + CNN_TILE_ROWS * stride <= end; top += CNN_TILE_ROWS * stride)
         for (ptrdiff_t i = top; i < top + stride; i += CNN_TILE_VECTORS * LANES) {
-            const TYPED(tile) next =
-                TYPED(next_states)(&gains, CNN_SQUARE, start + i, drive + i, y + i, false, stride);
+            const TYPED(tile) next = TYPED(next_states)(&stencil, CNN_SQUARE, start + i, drive + i,
+                                                        y + i, false, stride);
             EACH_IN_TILE (row, k) {
                 vec_store(state + i + row * stride + k * LANES, next.at[row][k]);
                 vec_store(output + i + row * stride + k * LANES, TYPED(saturate)(next.at[row][k]));

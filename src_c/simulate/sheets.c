@@ -51,7 +51,7 @@ ptrdiff_t cnn_room_needed(ptrdiff_t rows, ptrdiff_t columns, ptrdiff_t itemsize)
 bool cnn_suits_sheets(const cnn_network *network, const cnn_stopping *stopping)
 {
     cnn_stencil unused;
-    return cnn_as_stencil(&unused, network->varying) && network->method == CNN_EULER &&
+    return cnn_as_stencil(&unused, network->varying, network->dt) && network->method == CNN_EULER &&
            network->model == CNN_CHUA_YANG && network->boundary != CNN_PERIODIC &&
            !network->frozen && !stopping->quiet_steps &&
            is_large_enough(network->rows, network->columns);
@@ -123,6 +123,18 @@ static void watch(const sheets *job, int64_t step, cnn_rows before, cnn_rows aft
         course->diverged = true;
 }
 
+/* Whether the sheets agree within a rectangle, on the tile that starts at a column. */
+static bool is_unchanged(const sheets *job, cnn_rect rect, ptrdiff_t left)
+{
+    const ptrdiff_t columns = cnn_min(job->tile_columns, rect.right - left);
+    for (ptrdiff_t row = rect.top; row < rect.bottom; row++)
+        if (memcmp(cells_at(job, job->states[0], row, left).first,
+                   cells_at(job, job->states[1], row, left).first,
+                   (size_t)(columns * job->course->kernels->itemsize)))
+            return false;
+    return true;
+}
+
 /* Takes `count` tiles in a row through a step, and returns a bit for each that changed. */
 static uint64_t step_tiles(const sheets *job, int64_t round, ptrdiff_t row, ptrdiff_t first,
                            int count)
@@ -138,9 +150,16 @@ static uint64_t step_tiles(const sheets *job, int64_t round, ptrdiff_t row, ptrd
     char *written = job->states[1 - round % 2];
     const cnn_rows before = cells_at(job, job->states[round % 2], rect.top, rect.left);
     const cnn_rows after = cells_at(job, written, rect.top, rect.left);
-    const uint64_t changed = job->course->kernels->step_tiles(
-        &job->stencil, after.first, before.first,
-        cells_at(job, job->drive, rect.top, rect.left).first, size.rows, size.columns);
+    const void *drive = cells_at(job, job->drive, rect.top, rect.left).first;
+    uint64_t changed =
+        job->course->kernels->step_tiles(&job->stencil, after.first, before.first, drive, count);
+
+    /* In a tile that overhangs the grid, only the real cells count. */
+    const ptrdiff_t whole =
+        size.rows < CNN_TILE_ROWS ? 0 : count - (size.columns < count * job->tile_columns);
+    for (ptrdiff_t i = whole; i < count; i++)
+        if (is_unchanged(job, rect, rect.left + i * job->tile_columns))
+            changed &= ~(UINT64_C(1) << i);
     set_ghosts(job, written, rect);
     if (changed)
         watch(job, round + 1, before, after, size);
@@ -199,8 +218,7 @@ static void *start(cnn_course *course)
     job->states[0] = lay_sheet(job, network->output, 0);
     job->states[1] = lay_sheet(job, network->state, 1);
     job->drive = lay_sheet(job, drive, 2);
-    cnn_as_stencil(&job->stencil, network->varying);
-    job->stencil.dt = network->dt;
+    cnn_as_stencil(&job->stencil, network->varying, network->dt);
     job->stencil.stride = job->row_bytes / itemsize;
     job->grid = (cnn_wavefront){
         .rows = cnn_ceil_div(rows, CNN_TILE_ROWS),

@@ -15,55 +15,52 @@ typedef struct {
     vec at[CNN_TILE_ROWS][CNN_TILE_VECTORS];
 } TYPED(tile);
 
-typedef struct {
-    vec weights[3][3], dt;
-} TYPED(gains);
-
-CNN_INLINE TYPED(gains) TYPED(gains_of)(const cnn_stencil *stencil)
+CNN_INLINE pixel *TYPED(row_of)(const pixel *first, int row, ptrdiff_t stride)
 {
-    TYPED(gains) gains = {.dt = vec_splat((pixel)stencil->dt)};
-    for (int tap = 0; tap < 9; tap++)
-        gains.weights[tap / 3][tap % 3] = vec_splat((pixel)stencil->weights[tap / 3][tap % 3]);
-    return gains;
+    const pixel *start = first + row * stride;
+    CNN_OPAQUE(start);
+    return (pixel *)start;
 }
 
 /* A tile's next states. `seen` holds the outputs, or else with `clips` the states again. */
 CNN_INLINE TYPED(tile)
-    TYPED(next_states)(const TYPED(gains) * gains, unsigned taps, const pixel *state,
+    TYPED(next_states)(const cnn_stencil *stencil, unsigned taps, const pixel *state,
                        const pixel *drive, const pixel *seen, bool clips, ptrdiff_t stride)
 {
+    const pixel *lines[CNN_TILE_ROWS + 2], *states[CNN_TILE_ROWS];
+    CNN_UNROLL(CNN_TILE_ROWS + 2)
+    for (int line = 0; line < CNN_TILE_ROWS + 2; line++)
+        lines[line] = TYPED(row_of)(seen, line - 1, stride);
     TYPED(tile) sums;
-    EACH_IN_TILE (row, k)
-        sums.at[row][k] =
-            vec_load(drive + row * stride + k * LANES) - vec_load(state + row * stride + k * LANES);
+    EACH_IN_TILE (row, k) {
+        states[row] = clips ? lines[row + 1] : TYPED(row_of)(state, row, stride);
+        sums.at[row][k] = vec_load(TYPED(row_of)(drive, row, stride) + k * LANES) -
+                          vec_load(states[row] + k * LANES);
+    }
+
     CNN_UNROLL(3)
     for (int column = 0; column < 3; column++) {
         CNN_FORGET_LOADS();
+        const pixel *gains = stencil->TYPED(weights)[column];
+        const vec weights[3] = {vec_splat(gains[0]), vec_splat(gains[1]), vec_splat(gains[2])};
         CNN_UNROLL(CNN_TILE_ROWS + 2)
-        for (int source = 0; source < CNN_TILE_ROWS + 2; source++)
+        for (int line = 0; line < CNN_TILE_ROWS + 2; line++)
             EACH_IN_TILE (row, k) {
-                const int line = source - row;
-                if (line < 0 || line > 2 || !(taps >> (3 * line + column) & 1))
+                const int above = line - row;
+                if (above < 0 || above > 2 || !(taps >> (3 * above + column) & 1))
                     continue;
-                const vec y = vec_load(seen + ((source - 1) * stride + k * LANES + column - 1));
+                const vec y = vec_load(lines[line] + k * LANES + column - 1);
                 sums.at[row][k] = TYPED(multiply_add)(
-                    gains->weights[line][column], clips ? TYPED(saturate)(y) : y, sums.at[row][k]);
+                    weights[above], clips ? TYPED(saturate)(y) : y, sums.at[row][k]);
             }
     }
     CNN_FORGET_LOADS();
-    EACH_IN_TILE (row, k)
-        sums.at[row][k] = TYPED(multiply_add)(gains->dt, sums.at[row][k],
-                                              vec_load(state + row * stride + k * LANES));
+    const vec dt = vec_splat(stencil->TYPED(dt));
+    EACH_IN_TILE (row, k) {
+        sums.at[row][k] =
+            TYPED(multiply_add)(dt, sums.at[row][k], vec_load(states[row] + k * LANES));
+    }
     return sums;
-}
-
-static bool TYPED(part_changed)(const pixel *a, const pixel *b, ptrdiff_t stride, ptrdiff_t rows,
-                                ptrdiff_t columns)
-{
-    for (ptrdiff_t row = 0; row < rows; row++)
-        if (memcmp(a + row * stride, b + row * stride, (size_t)columns * sizeof(pixel)))
-            return true;
-    return false;
 }
 
 CNN_INLINE bool TYPED(tile_changed)(const TYPED(tile) * next, const pixel *state, ptrdiff_t stride)
@@ -73,36 +70,31 @@ CNN_INLINE bool TYPED(tile_changed)(const TYPED(tile) * next, const pixel *state
         return true;
     EACH_IN_TILE (row, k)
         changes |= (cnn_register)next->at[row][k] ^
-                   (cnn_register)vec_load(state + row * stride + k * LANES);
+                   (cnn_register)vec_load(TYPED(row_of)(state, row, stride) + k * LANES);
     return cnn_any_bit(changes);
 }
 
 CNN_INLINE uint64_t TYPED(step_tiles_with)(const cnn_stencil *stencil, unsigned taps, pixel *to,
-                                           const pixel *from, const pixel *drive, ptrdiff_t rows,
-                                           ptrdiff_t columns)
+                                           const pixel *from, const pixel *drive, int count)
 {
-    const TYPED(gains) gains = TYPED(gains_of)(stencil);
     const ptrdiff_t stride = stencil->stride, width = CNN_TILE_VECTORS * LANES;
-    uint64_t changed = 0, bit = 1;
-    for (; columns > 0; columns -= width, to += width, from += width, drive += width, bit <<= 1) {
-        const TYPED(tile) next = TYPED(next_states)(&gains, taps, from, drive, from, true, stride);
+    uint64_t changed = 0;
+    for (int i = 0; i < count; i++, to += width, from += width, drive += width) {
+        const TYPED(tile) next = TYPED(next_states)(stencil, taps, from, drive, from, true, stride);
         EACH_IN_TILE (row, k)
-            vec_store(to + row * stride + k * LANES, next.at[row][k]);
-        if (rows == CNN_TILE_ROWS && columns >= width
-                ? TYPED(tile_changed)(&next, from, stride)
-                : TYPED(part_changed)(to, from, stride, rows, cnn_min(columns, width)))
-            changed |= bit;
+            vec_store(TYPED(row_of)(to, row, stride) + k * LANES, next.at[row][k]);
+        changed |= (uint64_t)TYPED(tile_changed)(&next, from, stride) << i;
     }
     return changed;
 }
 
 static uint64_t TYPED(step_tiles)(const cnn_stencil *stencil, void *to, const void *from,
-                                  const void *drive, ptrdiff_t rows, ptrdiff_t columns)
+                                  const void *drive, int count)
 {
     static const unsigned shapes[] = {CNN_CENTRE, CNN_ROW, CNN_CROSS};
     CNN_UNROLL(3)
     for (int i = 0; i < 3; i++)
         if (!(stencil->taps & ~shapes[i]))
-            return TYPED(step_tiles_with)(stencil, shapes[i], to, from, drive, rows, columns);
-    return TYPED(step_tiles_with)(stencil, CNN_SQUARE, to, from, drive, rows, columns);
+            return TYPED(step_tiles_with)(stencil, shapes[i], to, from, drive, count);
+    return TYPED(step_tiles_with)(stencil, CNN_SQUARE, to, from, drive, count);
 }
