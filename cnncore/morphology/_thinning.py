@@ -39,6 +39,7 @@ def skeletonize(
 
     Examples
     --------
+    >>> import numpy as np
     >>> skeletonize(np.ones((3, 7)), method="cnn").astype(int)
     array([[0, 0, 0, 0, 0, 0, 0],
            [1, 1, 1, 1, 1, 1, 0],
@@ -74,6 +75,7 @@ def thin(
 
     Examples
     --------
+    >>> import numpy as np
     >>> thin(np.ones((3, 7))).astype(int)
     array([[0, 0, 0, 0, 0, 0, 0],
            [0, 1, 1, 1, 1, 1, 0],
