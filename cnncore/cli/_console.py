@@ -1,7 +1,9 @@
 """What the command tells its user: failures and notes of one line each, and progress bars."""
 
+import os
 import signal
 import sys
+import tempfile
 import threading
 import warnings
 from collections.abc import Iterator
@@ -74,6 +76,33 @@ def notes_about(name: object, *, quiet: bool) -> Iterator[None]:
         notes[_MOST_NOTES - 1 :] = [f"and {len(notes) - _MOST_NOTES + 1} more notes"]
     for text in notes:
         say(f"{name}: note: {text}")
+
+
+@contextmanager
+def decoders_overheard() -> Iterator[None]:
+    """Make a cause or a note of what decoders print. libtiff writes straight to descriptor 2."""
+
+    def last_words() -> str:
+        sys.stderr.flush()
+        transcript.seek(0)
+        return transcript.read().decode(errors="replace").strip(" .\n").rpartition("\n")[2]
+
+    sys.stderr.flush()
+    terminal = os.dup(2)
+    with tempfile.TemporaryFile() as transcript:
+        os.dup2(transcript.fileno(), 2)
+        try:
+            yield
+            if words := last_words():
+                note(f"the file may be damaged ({words})")
+        except OSError as error:
+            if error.errno is not None:
+                raise
+            raise ValueError(f"the file is damaged ({last_words() or error})") from None
+        finally:
+            sys.stderr.flush()
+            os.dup2(terminal, 2)
+            os.close(terminal)
 
 
 def bar_options(*, quiet: bool) -> dict[str, Any] | None:

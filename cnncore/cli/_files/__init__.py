@@ -3,14 +3,13 @@
 import os
 import re
 import shutil
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from cnncore.cli._console import note
+from cnncore.cli._console import decoders_overheard
 from cnncore.cli._files import arrays
 from cnncore.cli._files.page import Document, Page, simplified
 
@@ -63,7 +62,7 @@ def read(path: Path, max_pixels: int) -> Document:
         chunked.require_fits(lazy, max_pixels)
         document = chunked.in_memory(lazy)
     else:
-        with _decoders_overheard():
+        with decoders_overheard():
             document = _decode(path, max_pixels)
     return replace(document, pages=simplified(document.pages))
 
@@ -139,30 +138,3 @@ def _decode(path: Path, max_pixels: int) -> Document:
     from cnncore.cli._files import raster
 
     return raster.read(path, max_pixels)
-
-
-@contextmanager
-def _decoders_overheard() -> Iterator[None]:
-    """Make a cause or a note of what decoders print. libtiff writes straight to descriptor 2."""
-
-    def last_words() -> str:
-        sys.stderr.flush()
-        transcript.seek(0)
-        return transcript.read().decode(errors="replace").strip(" .\n").rpartition("\n")[2]
-
-    sys.stderr.flush()
-    terminal = os.dup(2)
-    with tempfile.TemporaryFile() as transcript:
-        os.dup2(transcript.fileno(), 2)
-        try:
-            yield
-            if words := last_words():
-                note(f"the file may be damaged ({words})")
-        except OSError as error:
-            if error.errno is not None:
-                raise
-            raise ValueError(f"the file is damaged ({last_words() or error})") from None
-        finally:
-            sys.stderr.flush()
-            os.dup2(terminal, 2)
-            os.close(terminal)
