@@ -6,6 +6,7 @@ from scipy import ndimage, sparse
 from scipy.sparse import linalg
 from skimage import data
 
+from cnncore import ConvergenceWarning
 from cnncore._peeling_patterns import MIRRORED_PATTERNS, PATTERNS
 from cnncore.cnn import from_cells, simulate, templates, to_cells
 from cnncore.cnn._paper_templates import peel
@@ -259,6 +260,15 @@ def test_interpolate_surface(rng):
     expected[~known] = linalg.spsolve(biharmonic[free][:, free], -load)
     actual = run("interpolate_surface", surface * known, frozen=known)
     np.testing.assert_allclose(actual, expected, atol=5e-3)
+
+
+def test_a_surface_through_no_cells_flattens_to_the_mean():
+    image, template = CELLS[:8, :8] / 2, templates.get("interpolate_surface")
+    result = simulate(template, image)
+    assert result.converged
+    np.testing.assert_allclose(result.output, image.mean(), atol=5e-3)
+    with pytest.warns(ConvergenceWarning, match="t=1,"):
+        assert not simulate(template, image, t_max=1).converged
 
 
 @pytest.mark.parametrize("length", [1, 2, 3, 4, 11, 12])
