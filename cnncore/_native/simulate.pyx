@@ -26,10 +26,11 @@ cdef extern from "simulate/simulate.h" nogil:
         cnn_dtype dtype
         void *state
         void *output
+        const void *initial
         const void *input
         const void *bias
         const uint8_t *frozen
-        double z
+        double z, initial_value
         cnn_couplings fixed, varying
         cnn_model model
         cnn_boundary boundary
@@ -48,7 +49,7 @@ cdef extern from "simulate/simulate.h" nogil:
 
     ctypedef struct cnn_outcome:
         int64_t steps, settling_steps
-        c_bool ended, settled, diverged
+        c_bool ended, settled, diverged, swapped
 
     ctypedef struct cnn_run:
         pass
@@ -89,10 +90,12 @@ cdef cnn_network describe(network) except *:
         dtype=state.dtype,
         state=roomy_data(network.state),
         output=roomy_data(network.output),
+        initial=data(network.initial if network.initial.ndim else None),
         input=data(network.input),
         bias=data(network.bias),
         frozen=<const uint8_t *>data(network.frozen),
         z=network.z,
+        initial_value=0 if network.initial.ndim else network.initial.item(),
         fixed=couplings(network.fixed),
         varying=couplings(network.varying),
         model=network.model,
@@ -105,14 +108,14 @@ cdef cnn_network describe(network) except *:
 
 
 def integrate(network, stopping, int64_t record_steps, new_frame, progress):
-    """Run a network, and return (steps, settling steps, settled, diverged).
+    """Run a network, and return (steps, settling steps, settled, diverged, swapped).
 
     Unless `record_steps` is 0, the state is copied into `new_frame()` at each multiple of it that
     comes before the end.
     """
     cdef cnn_network c_network = describe(network)
     cdef cnn_stopping c_stopping = stopping._asdict()
-    cdef cnn_outcome outcome = cnn_outcome(0, 0, False, False, False)
+    cdef cnn_outcome outcome = cnn_outcome(0, 0, False, False, False, False)
     cdef cnn_run *run
     cdef int64_t until = 0 if record_steps else INT64_MAX
     cdef void *target
@@ -130,4 +133,4 @@ def integrate(network, stopping, int64_t record_steps, new_frame, progress):
             with nogil:
                 cnn_run_copy_states(run, target)
             until += record_steps
-    return outcome.steps, outcome.settling_steps, outcome.settled, outcome.diverged
+    return outcome.steps, outcome.settling_steps, outcome.settled, outcome.diverged, outcome.swapped

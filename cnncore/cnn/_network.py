@@ -19,10 +19,11 @@ _BOUNDARIES = ("fixed", "zero-flux", "periodic")
 
 
 class Images(NamedTuple):
-    """The images of a run, all of one shape. Only the first two may be written."""
+    """The images of a run, of one shape unless `initial` is a number. The first two are written."""
 
     state: Array
     output: Array
+    initial: Array
     input: Array | None
     bias: Array | None
     frozen: BoolArray | None
@@ -33,6 +34,7 @@ class Network(NamedTuple):
 
     state: Array
     output: Array
+    initial: Array
     input: Array | None
     bias: Array | None
     frozen: BoolArray | None
@@ -88,9 +90,7 @@ def as_images(
     if cells is not None and reusable:
         _fill(output, cells)
         start, cells = output if start is cells else start, output
-    initial = _roomy_image(shape, dtype)
-    _fill(initial, start)
-    return Images(initial, output, cells, offsets, mask)
+    return Images(_roomy_image(shape, dtype), output, start, cells, offsets, mask)
 
 
 def common_shape(images: dict[str, Array]) -> tuple[int, ...]:

@@ -165,10 +165,10 @@ def simulate(
     recorder = _Recorder(images.state, record_every, dt)
     network = network_of(template, images, model, method, dt, sleeps=bool(skip_settled))
 
-    steps, settling_steps, settled, diverged = 0, 0, True, False
+    steps, settling_steps, settled, diverged, swapped = 0, 0, True, False, False
     with reporting(progress, template.name or "simulate", "step") as listener:
         if images.state.size:
-            steps, settling_steps, settled, diverged = native.integrate(
+            steps, settling_steps, settled, diverged, swapped = native.integrate(
                 network, stopping, recorder.steps, recorder.new_frame, listener
             )
     if diverged:
@@ -184,15 +184,16 @@ def simulate(
             stacklevel=2,
         )
     time = t_end if t_end is not None and continuous else steps * dt
+    final, output = (images.output, images.state) if swapped else (images.state, images.output)
     return Result(
-        network.output,
-        network.state,
+        output,
+        final,
         time,
         steps,
         dt,
         settled,
         settling_steps * dt,
-        *recorder.finish(time),
+        *recorder.finish(final, time),
     )
 
 
@@ -239,11 +240,11 @@ class _Recorder:
         self.frames.append(np.empty_like(self.state))
         return self.frames[-1]
 
-    def finish(self, time: float) -> tuple[Array, Array] | tuple[None, None]:
-        """Return the trajectory and its times, now that `state` is the last."""
+    def finish(self, last: Array, time: float) -> tuple[Array, Array] | tuple[None, None]:
+        """Return the trajectory and its times."""
         if not self.steps:
             return None, None
         trajectory = new_array((len(self.frames) + 1, *self.state.shape), self.state.dtype)
-        for target, frame in zip(trajectory, [*self.frames, self.state], strict=True):
+        for target, frame in zip(trajectory, [*self.frames, last], strict=True):
             copy_into(target, frame)
         return trajectory, np.append(np.arange(len(self.frames)) * (self.steps * self.dt), time)

@@ -133,6 +133,7 @@ static void *start(cnn_course *course)
         !allocate(job, &model))
         return NULL;
 
+    cnn_write_initial_states(course, (cnn_rows){network->state, network->columns});
     if (network->model == CNN_FULL_RANGE)
         cnn_write_outputs(course, network->state, network->state);
     if (job->anchors)

@@ -33,15 +33,24 @@ static void copy_piece(void *argument, ptrdiff_t index, int worker)
     for (ptrdiff_t cell = index * PIECE_CELLS, count; cell < end; cell += count) {
         const ptrdiff_t row = cell / columns, column = cell % columns;
         count = cnn_min(end - cell, columns - column);
-        memcpy((char *)job->to.first + (row * job->to.stride + column) * itemsize,
-               (char *)job->from.first + (row * job->from.stride + column) * itemsize,
-               (size_t)(count * itemsize));
+        char *to = (char *)job->to.first + (row * job->to.stride + column) * itemsize;
+        if (job->from.first)
+            memcpy(to, (char *)job->from.first + (row * job->from.stride + column) * itemsize,
+                   (size_t)(count * itemsize));
+        else
+            job->course->kernels->fill(to, count, job->course->network->initial_value);
     }
 }
 
 bool cnn_copy_grid(cnn_course *course, cnn_rows to, cnn_rows from)
 {
     return for_each_piece(copy_piece, (pass){course, to, from});
+}
+
+bool cnn_write_initial_states(cnn_course *course, cnn_rows to)
+{
+    const cnn_network *network = course->network;
+    return cnn_copy_grid(course, to, (cnn_rows){(void *)network->initial, network->columns});
 }
 
 static void output_piece(void *argument, ptrdiff_t index, int worker)

@@ -47,8 +47,10 @@ typedef struct {
     cnn_rows (*states)(const void *route);
 } cnn_route;
 
-/* Copies a value for each cell, between rows that do not overlap. These two return cnn_ok. */
+/* Copies a value for each cell, between rows that do not overlap. These three return cnn_ok. */
 bool cnn_copy_grid(cnn_course *course, cnn_rows to, cnn_rows from);
+
+bool cnn_write_initial_states(cnn_course *course, cnn_rows to);
 
 /* Applies the output function to a whole image, perhaps in place, and notes any divergence. */
 bool cnn_write_outputs(cnn_course *course, void *outputs, void *states);

@@ -61,19 +61,22 @@ bool cnn_run_copy_states(cnn_run *run, void *image)
                          run->route->states(run->route_data));
 }
 
-/* The states are somewhere in the room of the network's state, or of its output. */
+/* The states are somewhere in one room. Unless they are a plain image there, they move to the
+ * other. The outputs go to the room that is left. */
 static void finish(cnn_run *run)
 {
     const cnn_network *network = run->course.network;
-    const ptrdiff_t itemsize = run->course.kernels->itemsize;
-    const uintptr_t offset =
-        (uintptr_t)run->route->states(run->route_data).first - (uintptr_t)network->state;
-    if (offset >= (uintptr_t)cnn_room_needed(network->rows, network->columns, itemsize))
-        cnn_run_copy_states(run, network->state);
-    else if (offset > 0 && cnn_run_copy_states(run, network->output))
-        cnn_parallel_copy(run->course.context, network->state, network->output,
-                          network->rows * network->columns * itemsize);
-    cnn_write_outputs(&run->course, network->output, network->state);
+    void *rooms[2] = {network->state, network->output};
+    const void *states = run->route->states(run->route_data).first;
+    const ptrdiff_t room =
+        cnn_room_needed(network->rows, network->columns, run->course.kernels->itemsize);
+    bool swapped = (uintptr_t)states - (uintptr_t)rooms[1] < (uintptr_t)room;
+    if (states != rooms[swapped]) {
+        swapped = !swapped;
+        cnn_run_copy_states(run, rooms[swapped]);
+    }
+    cnn_write_outputs(&run->course, rooms[!swapped], rooms[swapped]);
+    run->outcome.swapped = swapped;
 }
 
 cnn_outcome cnn_run_advance(cnn_run *run, int64_t until_step)

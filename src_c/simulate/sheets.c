@@ -215,8 +215,8 @@ static void *start(cnn_course *course)
     job->course = course;
     job->row_bytes = row_bytes(columns, itemsize);
     job->tile_columns = CNN_TILE_VECTORS * course->kernels->lanes;
-    job->states[0] = lay_sheet(job, network->output, 0);
-    job->states[1] = lay_sheet(job, network->state, 1);
+    job->states[0] = lay_sheet(job, network->state, 0);
+    job->states[1] = lay_sheet(job, network->output, 1);
     job->drive = lay_sheet(job, drive, 2);
     cnn_as_stencil(&job->stencil, network->varying, network->dt);
     job->stencil.stride = job->row_bytes / itemsize;
@@ -231,10 +231,8 @@ static void *start(cnn_course *course)
     };
     job->loop = cnn_wavefront_start(context, &job->grid);
 
-    /* In this order, since the output's room may hold the input. */
     if (!cnn_ok(context) || !cnn_sum_drive(course, cells_at(job, job->drive, 0, 0)) ||
-        !cnn_copy_grid(course, cells_at(job, job->states[0], 0, 0),
-                       (cnn_rows){network->state, columns}))
+        !cnn_write_initial_states(course, cells_at(job, job->states[0], 0, 0)))
         return NULL;
     clear_margins(job, job->states[0]);
     clear_margins(job, job->states[1]);

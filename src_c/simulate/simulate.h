@@ -53,13 +53,13 @@ typedef struct {
 typedef struct {
     ptrdiff_t rows, columns; /* neither is 0 */
     cnn_dtype dtype;         /* of every image but `frozen`: CNN_F32 or CNN_F64 */
-    void *state;             /* initial, then final; this and the output need cnn_room_needed */
-    void *output;            /* may be the input, unless a varying coupling reads that */
+    void *state, *output;    /* the results, and meanwhile the run's buffers: see cnn_room_needed */
+    const void *initial;     /* the states, or NULL if all are initial_value */
     const void *input;       /* NULL if no coupling reads it */
     const void *bias;        /* or NULL */
     const uint8_t *frozen;   /* or NULL */
 
-    double z;
+    double z, initial_value;
     cnn_couplings fixed, varying;
     cnn_model model;
     cnn_boundary boundary;
@@ -88,10 +88,12 @@ typedef struct {
     int64_t steps;
     int64_t settling_steps; /* until the outputs last moved */
     bool ended, settled, diverged;
+    bool swapped; /* the states ended up in `output`, and the outputs in `state` */
 } cnn_outcome;
 
-/* The bytes to allocate for a network's state, and for its output. Each is a plain image at the
- * start of its room, but meanwhile a run may spread out in all of it. */
+/* The bytes to allocate for a network's state, and for its output. Each result is a plain image at
+ * the start of its room. The output may begin as the initial states or the input, unless a varying
+ * coupling reads that. */
 ptrdiff_t cnn_room_needed(ptrdiff_t rows, ptrdiff_t columns, ptrdiff_t itemsize);
 
 typedef struct cnn_run cnn_run;
