@@ -3,7 +3,8 @@
  * A photograph needs over a hundred iterations, but after the first few only thin edges still move.
  * So tiles are as small as a cache line.
  */
-#include <stdlib.h>
+#include <inttypes.h>
+#include <string.h>
 
 #include "runtime/parallel.h"
 #include "runtime/wavefront.h"
@@ -19,18 +20,27 @@ typedef struct {
 
     const ptrdiff_t *offsets;
     ptrdiff_t radius[CNN_MAX_DIMS];
-    cnn_tap *taps;
+    cnn_neighbour *taps;
     ptrdiff_t tap_count;
-    cnn_tap *scratch; /* room for tap_count of them, for each worker */
+    cnn_neighbour *scratch; /* room for tap_count of them, for each worker */
+    bool is_cross;
 } sharpening;
+
+static bool is_cross(const sharpening *job)
+{
+    static const ptrdiff_t cross[4][2] = {{-1, 0}, {0, -1}, {0, 1}, {1, 0}};
+    return job->image->ndim == 2 && job->tap_count == 4 &&
+           memcmp(job->offsets, cross, sizeof cross) == 0;
+}
 
 /* Finds the taps and radii, and the tiles that a tile reads: one reach for each row of taps. */
 static bool plan_taps(cnn_context *context, sharpening *job)
 {
     const cnn_array *image = job->image;
     const int last = image->ndim - 1;
-    job->taps = cnn_alloc(context, job->tap_count, sizeof(cnn_tap));
-    job->scratch = cnn_alloc(context, job->tap_count * context->host.max_threads, sizeof(cnn_tap));
+    job->taps = cnn_alloc(context, job->tap_count, sizeof(cnn_neighbour));
+    job->scratch =
+        cnn_alloc(context, job->tap_count * context->host.max_threads, sizeof(cnn_neighbour));
     cnn_reach *reach = cnn_alloc_zeroed(context, job->tap_count + 1, sizeof *reach);
     if (!cnn_ok(context))
         return false;
@@ -40,17 +50,19 @@ static bool plan_taps(cnn_context *context, sharpening *job)
         const ptrdiff_t *steps = job->offsets + i * image->ndim;
         ptrdiff_t rows = 0;
         for (int axis = 0; axis <= last; axis++) {
-            job->radius[axis] = cnn_max(job->radius[axis], labs(steps[axis]));
+            job->radius[axis] = cnn_max(job->radius[axis], imaxabs(steps[axis]));
             if (axis < last)
                 rows = rows * image->shape[axis] + steps[axis];
         }
-        job->taps[i] = (cnn_tap){rows * image->shape[last] + steps[last], steps[last]};
-        const ptrdiff_t columns = cnn_ceil_div(labs(steps[last]) * image->itemsize, CNN_TILE_BYTES);
+        job->taps[i] = (cnn_neighbour){rows * image->shape[last] + steps[last], steps[last]};
+        const ptrdiff_t columns =
+            cnn_ceil_div(imaxabs(steps[last]) * image->itemsize, CNN_TILE_BYTES);
         if (rows != 0 && reach[latest].rows != rows)
             reach[++latest].rows = rows;
         cnn_reach *entry = &reach[rows ? latest : 0];
         entry->columns = cnn_max(entry->columns, columns);
     }
+    job->is_cross = is_cross(job);
     job->grid.reach = reach;
     job->grid.reach_count = latest + 1;
     return true;
@@ -72,10 +84,11 @@ static void choose_taps(const sharpening *job, cnn_span *span, ptrdiff_t row, in
     }
     span->taps = job->taps;
     span->tap_count = job->tap_count;
+    span->is_cross = inner && job->is_cross;
     if (inner)
         return;
 
-    cnn_tap *chosen = job->scratch + worker * job->tap_count;
+    cnn_neighbour *chosen = job->scratch + worker * job->tap_count;
     span->taps = chosen;
     span->tap_count = 0;
     for (ptrdiff_t i = 0; i < job->tap_count; i++) {

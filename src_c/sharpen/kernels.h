@@ -10,7 +10,7 @@
 /* A neighbour: how many elements away it is in memory, and how many of those along the row. */
 typedef struct {
     ptrdiff_t offset, along;
-} cnn_tap;
+} cnn_neighbour;
 
 /* Up to 64 tiles of one row. */
 typedef struct {
@@ -19,9 +19,10 @@ typedef struct {
     const void *from; /* the start of the row, there and in the buffer that is written */
     void *to;
     ptrdiff_t width, first_tile;
-    const cnn_tap *taps; /* only those whose rows exist */
+    const cnn_neighbour *taps; /* only those whose rows exist */
     ptrdiff_t tap_count;
     ptrdiff_t radius; /* the furthest that any goes along the row */
+    bool is_cross;    /* the taps are the four nearest pixels, in this row and the two beside it */
 } cnn_span;
 
 typedef struct {

@@ -36,7 +36,8 @@ CNN_INLINE vec TYPED(load_inside)(const cnn_span *span, const pixel *row, ptrdif
 }
 
 /* A tile near an end of its row. A missing neighbour is replaced by the pixel itself. */
-static bool TYPED(sharpen_end)(const cnn_span *span, ptrdiff_t start)
+CNN_INLINE bool TYPED(sharpen_end)(const cnn_span *span, ptrdiff_t start, const cnn_neighbour *taps,
+                                   ptrdiff_t tap_count)
 {
     const pixel *from = span->from;
     const ptrdiff_t width = span->width;
@@ -45,7 +46,8 @@ static bool TYPED(sharpen_end)(const cnn_span *span, ptrdiff_t start)
     for (ptrdiff_t x = start; x < end; x += LANES) {
         const vec value = TYPED(load_inside)(span, from, x, (vec){0});
         vec low = value, high = value;
-        for (const cnn_tap *tap = span->taps; tap < span->taps + span->tap_count; tap++) {
+        CNN_UNROLL(4)
+        for (const cnn_neighbour *tap = taps; tap < taps + tap_count; tap++) {
             const pixel *row = from + (tap->offset - tap->along);
             const vec other = TYPED(load_inside)(span, row, x + tap->along, value);
             low = vec_min(low, other);
@@ -65,7 +67,7 @@ static bool TYPED(sharpen_end)(const cnn_span *span, ptrdiff_t start)
 }
 
 CNN_INLINE bool TYPED(sharpen_inner)(pixel *restrict to, const pixel *restrict from,
-                                     const cnn_tap *restrict taps, ptrdiff_t tap_count)
+                                     const cnn_neighbour *restrict taps, ptrdiff_t tap_count)
 {
     enum { VECTORS = CNN_TILE_BYTES / CNN_VECTOR_BYTES };
     vec value[VECTORS], low[VECTORS], high[VECTORS];
@@ -87,29 +89,34 @@ CNN_INLINE bool TYPED(sharpen_inner)(pixel *restrict to, const pixel *restrict f
     return cnn_any_bit(changed);
 }
 
-CNN_INLINE uint64_t TYPED(sharpen_tiles)(const cnn_span *span, uint64_t tiles, ptrdiff_t tap_count)
+CNN_INLINE uint64_t TYPED(sharpen_tiles)(const cnn_span *span, uint64_t tiles,
+                                         const cnn_neighbour *taps, ptrdiff_t tap_count)
 {
-    const cnn_span at = *span;
-    const ptrdiff_t length = CNN_TILE_BYTES / sizeof(pixel);
+    const ptrdiff_t length = CNN_TILE_BYTES / sizeof(pixel), start = span->first_tile * length;
+    const pixel *from = (const pixel *)span->from + start;
+    pixel *to = (pixel *)span->to + start;
+    const uint64_t ends = first_bits(cnn_ceil_div(span->radius, length) - span->first_tile) |
+                          ~first_bits((span->width - span->radius) / length - span->first_tile);
     uint64_t changed = 0;
-    for (; tiles; tiles &= tiles - 1) {
-        const int tile = __builtin_ctzll(tiles);
-        const ptrdiff_t x = (at.first_tile + tile) * length;
-        const bool moved =
-            x >= at.radius && x + length + at.radius <= at.width
-                ? TYPED(sharpen_inner)((pixel *)at.to + x, (const pixel *)at.from + x, at.taps,
-                                       tap_count)
-                : TYPED(sharpen_end)(span, x);
-        changed |= (uint64_t)moved << tile;
+    for (uint64_t left = tiles & ~ends; left; left &= left - 1) {
+        const ptrdiff_t x = __builtin_ctzll(left) * length;
+        changed |=
+            left & -left & -(uint64_t)TYPED(sharpen_inner)(to + x, from + x, taps, tap_count);
+    }
+    for (uint64_t left = tiles & ends; left; left &= left - 1) {
+        const ptrdiff_t x = start + __builtin_ctzll(left) * length;
+        changed |= left & -left & -(uint64_t)TYPED(sharpen_end)(span, x, taps, tap_count);
     }
     return changed;
 }
 
-/* The default cross in 2-D gets a loop of its own. */
+/* The default cross in 2-D gets loops of its own, in which its taps are almost constants. */
 static uint64_t TYPED(sharpen_span)(const cnn_span *span, uint64_t tiles)
 {
-    return span->tap_count == 4 ? TYPED(sharpen_tiles)(span, tiles, 4)
-                                : TYPED(sharpen_tiles)(span, tiles, span->tap_count);
+    if (!span->is_cross)
+        return TYPED(sharpen_tiles)(span, tiles, span->taps, span->tap_count);
+    const cnn_neighbour cross[4] = {{-span->width, 0}, {-1, -1}, {1, 1}, {span->width, 0}};
+    return TYPED(sharpen_tiles)(span, tiles, cross, 4);
 }
 
 static void TYPED(sharpen_vertices)(void *next, const void *values, cnn_graph graph,
