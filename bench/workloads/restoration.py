@@ -122,6 +122,18 @@ WORKLOADS = [
         partial(enlarge, channel_axis=-1),
         [Peer("OpenCV", opencv_resize, agrees=alike(25))],
     ),
+    Workload(
+        "enlarge by 4; photo",
+        photo,
+        partial(enlarge, factor=4),
+        [Peer("OpenCV", partial(opencv_resize, factor=4), agrees=alike(22))],
+    ),
+    Workload(
+        "enlarge; photo uint16",
+        lambda size: (util.img_as_uint(images.photo(size)),),
+        enlarge,
+        [Peer("OpenCV", opencv_resize, agrees=alike(25))],
+    ),
     Workload("worst: gray_skeletonize; one plateau", plateau, gray_skeletonize, []),
     Workload("worst: remove_scratches, cnn; 3 known", almost_all_masked(3), fill_from_rim, []),
     Workload("worst: remove_scratches; 3 known", almost_all_masked(3), remove_scratches, []),

@@ -1,5 +1,5 @@
-/* One `arithmetic` of rows.h, called NAME, for the types PIXEL and NUMBER. FRACTION_BITS is defined
- * for fixed point. The loops are plain, for the compiler to vectorise. */
+/* One `arithmetic` of rows.h, called NAME, for the types PIXEL and NUMBER. Fixed point also defines
+ * FRACTION_BITS, and PAIR as twice a PIXEL. The loops are plain, for the compiler to vectorise. */
 
 #define OWN(name) CNN_PASTE(name, NAME)
 
@@ -11,16 +11,40 @@ CNN_INLINE PIXEL OWN(sign_bit)(bool is_signed)
     return (PIXEL)((PIXEL)is_signed << (8 * sizeof(PIXEL) - 1));
 }
 
-CNN_INLINE NUMBER OWN(to_number)(PIXEL value, bool is_signed)
-{
-    return (NUMBER)((NUMBER)(PIXEL)(value ^ OWN(sign_bit)(is_signed)) << FRACTION_BITS);
-}
-
-CNN_INLINE PIXEL OWN(to_pixel)(NUMBER value, bool is_signed)
+CNN_INLINE NUMBER OWN(rounded)(NUMBER value)
 {
     const NUMBER almost_half = ((NUMBER)1 << (FRACTION_BITS - 1)) - 1;
-    const NUMBER raised = (NUMBER)(value + almost_half + (value >> FRACTION_BITS & 1));
-    return (PIXEL)(raised >> FRACTION_BITS) ^ OWN(sign_bit)(is_signed);
+    return (NUMBER)(value + almost_half + (value >> FRACTION_BITS & 1)) >> FRACTION_BITS;
+}
+
+static void OWN(widen)(void *numbers, const void *pixels, ptrdiff_t count, bool is_signed)
+{
+    NUMBER *restrict to = numbers;
+    const PIXEL *restrict from = pixels;
+    for (ptrdiff_t i = 0; i < count; i++)
+        to[i] = (NUMBER)((NUMBER)(PIXEL)(from[i] ^ OWN(sign_bit)(is_signed)) << FRACTION_BITS);
+}
+
+static void OWN(narrow)(void *pixels, const void *numbers, ptrdiff_t count, bool is_signed)
+{
+    PIXEL *restrict to = pixels;
+    const NUMBER *restrict from = numbers;
+    for (ptrdiff_t i = 0; i < count; i++)
+        to[i] = (PIXEL)OWN(rounded)(from[i]) ^ OWN(sign_bit)(is_signed);
+}
+
+/* Two pixels make a little-endian word, which takes no shuffling of lanes. */
+static void OWN(narrow_pairs)(void *pixels, const void *even, const void *odd, ptrdiff_t count,
+                              bool is_signed)
+{
+    const int bits = 8 * sizeof(PIXEL);
+    const PAIR signs = (PAIR)(OWN(sign_bit)(is_signed) | (PAIR)OWN(sign_bit)(is_signed) << bits);
+    PIXEL *restrict to = pixels;
+    const NUMBER *restrict first = even, *restrict second = odd;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const PAIR pair = (PAIR)(OWN(rounded)(first[i]) | OWN(rounded)(second[i]) << bits) ^ signs;
+        memcpy(to + 2 * i, &pair, sizeof pair);
+    }
 }
 
 /* A number has two spare bits at the top, so no sum overflows. */
@@ -32,9 +56,6 @@ CNN_INLINE NUMBER OWN(mean4)(NUMBER a, NUMBER b, NUMBER c, NUMBER d)
 }
 
 #else
-
-CNN_INLINE NUMBER OWN(to_number)(PIXEL value, bool is_signed) { return (void)is_signed, value; }
-CNN_INLINE PIXEL OWN(to_pixel)(NUMBER value, bool is_signed) { return (void)is_signed, value; }
 
 /* Dividing first cannot overflow. It can lose the last bits of the tiniest values, so equal ones
  * are passed through. */
@@ -53,22 +74,6 @@ CNN_INLINE NUMBER OWN(mean4)(NUMBER a, NUMBER b, NUMBER c, NUMBER d)
 
 #endif
 
-static void OWN(widen)(void *numbers, const void *pixels, ptrdiff_t count, bool is_signed)
-{
-    NUMBER *restrict to = numbers;
-    const PIXEL *restrict from = pixels;
-    for (ptrdiff_t i = 0; i < count; i++)
-        to[i] = OWN(to_number)(from[i], is_signed);
-}
-
-static void OWN(narrow)(void *pixels, const void *numbers, ptrdiff_t count, bool is_signed)
-{
-    PIXEL *restrict to = pixels;
-    const NUMBER *restrict from = numbers;
-    for (ptrdiff_t i = 0; i < count; i++)
-        to[i] = OWN(to_pixel)(from[i], is_signed);
-}
-
 static void OWN(mean)(void *numbers, const void *const rows[], int row_count, ptrdiff_t count)
 {
     /* One row counts four times, and two count twice each. */
@@ -83,10 +88,19 @@ static void OWN(mean)(void *numbers, const void *const rows[], int row_count, pt
             to[i] = OWN(mean4)(a[i], b[i], c[i], d[i]);
 }
 
-static const arithmetic NAME = {sizeof(NUMBER), OWN(widen), OWN(narrow), OWN(mean)};
+static const arithmetic NAME = {
+    .number_size = sizeof(NUMBER),
+    .mean = OWN(mean),
+#ifdef FRACTION_BITS
+    .widen = OWN(widen),
+    .narrow = OWN(narrow),
+    .narrow_pairs = OWN(narrow_pairs),
+#endif
+};
 
 #undef OWN
 #undef NAME
 #undef PIXEL
+#undef PAIR
 #undef NUMBER
 #undef FRACTION_BITS

@@ -11,9 +11,12 @@
 typedef struct {
     ptrdiff_t number_size;
 
-    /* `is_signed` tells how integer pixels are to be read. Rounding is to nearest, ties to even. */
+    /* These three are for integers, which `is_signed` tells how to read. Ties round to even.
+     * `narrow_pairs` narrows two rows and weaves them in one pass. */
     void (*widen)(void *numbers, const void *pixels, ptrdiff_t count, bool is_signed);
     void (*narrow)(void *pixels, const void *numbers, ptrdiff_t count, bool is_signed);
+    void (*narrow_pairs)(void *pixels, const void *even, const void *odd, ptrdiff_t count,
+                         bool is_signed);
 
     /* The mean of one to four rows. Where they are equal, it is exactly their value. */
     void (*mean)(void *numbers, const void *const rows[], int row_count, ptrdiff_t count);

@@ -6,30 +6,35 @@
 
 #define NAME fixed_8_16
 #define PIXEL uint8_t
+#define PAIR uint16_t
 #define NUMBER uint16_t
 #define FRACTION_BITS 6
 #include "enlarge/arithmetic.tmpl.h"
 
 #define NAME fixed_8_32
 #define PIXEL uint8_t
+#define PAIR uint16_t
 #define NUMBER uint32_t
 #define FRACTION_BITS 22
 #include "enlarge/arithmetic.tmpl.h"
 
 #define NAME fixed_16_32
 #define PIXEL uint16_t
+#define PAIR uint32_t
 #define NUMBER uint32_t
 #define FRACTION_BITS 14
 #include "enlarge/arithmetic.tmpl.h"
 
 #define NAME fixed_32_64
 #define PIXEL uint32_t
+#define PAIR uint64_t
 #define NUMBER uint64_t
 #define FRACTION_BITS 30
 #include "enlarge/arithmetic.tmpl.h"
 
 #define NAME fixed_64_128
 #define PIXEL uint64_t
+#define PAIR __uint128_t
 #define NUMBER __uint128_t
 #define FRACTION_BITS 62
 #include "enlarge/arithmetic.tmpl.h"

@@ -43,6 +43,7 @@ def test_bands_join_without_a_seam(every_route):
     image = np.tile(data.camera()[:70], 2)
     assert_same(enlarge(image), reference.enlarge(image))
     np.testing.assert_allclose(enlarge(image / 2), reference.enlarge(image / 2))
+    assert np.abs(enlarge(image[:9], 8) - reference.enlarge(image[:9] / 1, 8)).max() < 0.5 + 1e-3
 
 
 @pytest.mark.parametrize("offset", [np.uint64(2**64 - 256), np.int64(-(2**63))], ids=str)
