@@ -1,11 +1,17 @@
 from collections.abc import Callable
 
+import numpy as np
+
 from cnncore._inputs import Array
 from cnncore._progress import Listener
 from cnncore.cnn._network import Network
 from cnncore.cnn._stopping import Stopping
 
-def room_needed(shape: tuple[int, ...], itemsize: int) -> int: ...
+def new_result(
+    shape: tuple[int, ...],
+    dtype: np.dtype[np.floating],
+    new_array: Callable[[tuple[int, ...], str], Array],
+) -> Array: ...
 def integrate(
     network: Network,
     stopping: Stopping,

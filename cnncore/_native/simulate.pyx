@@ -1,5 +1,7 @@
 """Binds src_c/simulate/simulate.h."""
 
+from math import prod
+
 cimport numpy as cnp
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t
@@ -7,6 +9,11 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 from cnncore._native.runtime cimport Call, c_bool, cnn_array, cnn_context, cnn_dtype, view
 
 cnp.import_array()
+
+
+cdef extern from "runtime/context.h":
+    ptrdiff_t cnn_huge_page_slack(ptrdiff_t)
+    char *cnn_align_to_huge_page(char *, ptrdiff_t)
 
 
 cdef extern from "simulate/simulate.h" nogil:
@@ -60,14 +67,21 @@ cdef extern from "simulate/simulate.h" nogil:
     c_bool cnn_run_copy_states(cnn_run *, void *)
 
 
-def room_needed(shape, ptrdiff_t itemsize):
-    """Return the bytes that must follow the start of a network's state, and of its output."""
+cdef ptrdiff_t room_needed(shape, ptrdiff_t itemsize) except -1:
     return cnn_room_needed(shape[0] if len(shape) == 2 else 1, shape[-1], itemsize)
 
 
-cdef void *roomy_data(image) except? NULL:
-    room = image.base
-    if data(room) != data(image) or room.nbytes < room_needed(image.shape, image.itemsize):
+def new_result(shape, dtype, new_array):
+    """Return an uninitialised state or output, at the start of the room that the core needs."""
+    cdef ptrdiff_t room = room_needed(shape, dtype.itemsize)
+    memory = new_array((room + cnn_huge_page_slack(room),), "uint8")
+    start = cnn_align_to_huge_page(<char *>data(memory), room) - <char *>data(memory)
+    return memory[start:start + prod(shape) * dtype.itemsize].view(dtype).reshape(shape)
+
+
+cdef void *result_data(image) except? NULL:
+    cdef ptrdiff_t start = <char *>data(image) - <char *>data(image.base)
+    if image.base.nbytes - start < room_needed(image.shape, image.itemsize):
         raise ValueError("the image lacks the room that the core expects")
     return data(image)
 
@@ -88,8 +102,8 @@ cdef cnn_network describe(network) except *:
         rows=state.shape[0] if state.ndim == 2 else 1,
         columns=state.shape[state.ndim - 1],
         dtype=state.dtype,
-        state=roomy_data(network.state),
-        output=roomy_data(network.output),
+        state=result_data(network.state),
+        output=result_data(network.output),
         initial=data(network.initial if network.initial.ndim else None),
         input=data(network.input),
         bias=data(network.bias),

@@ -1,6 +1,5 @@
 """A template and its images, checked and laid out for the core."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -86,11 +85,12 @@ def as_images(
     # Fresh memory is slow to touch. A converted input that is read only at the start can be reused.
     converted = source is not None and source.dtype != dtype
     reusable = converted and not couplings.keeps_reading_input
-    output = _roomy_image(shape, dtype)
+    output = native.new_result(shape, dtype, new_array)
     if cells is not None and reusable:
         _fill(output, cells)
         start, cells = output if start is cells else start, output
-    return Images(_roomy_image(shape, dtype), output, start, cells, offsets, mask)
+    final = native.new_result(shape, dtype, new_array)
+    return Images(final, output, start, cells, offsets, mask)
 
 
 def common_shape(images: dict[str, Array]) -> tuple[int, ...]:
@@ -102,12 +102,6 @@ def common_shape(images: dict[str, Array]) -> tuple[int, ...]:
     for name, image in grids.items():
         require_shape(image, name, grids[first].shape, like=first)
     return grids[first].shape
-
-
-def _roomy_image(shape: tuple[int, ...], dtype: np.dtype[np.floating]) -> Array:
-    """Return an uninitialised image at the start of the memory that the core will work in."""
-    room = new_array((native.room_needed(shape, dtype.itemsize) // dtype.itemsize,), dtype)
-    return room[: math.prod(shape)].reshape(shape)
 
 
 def _fill(image: Array, values: Array) -> None:

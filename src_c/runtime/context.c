@@ -84,6 +84,16 @@ static char *align_up(char *address, size_t alignment)
     return address + (-(uintptr_t)address & (alignment - 1));
 }
 
+ptrdiff_t cnn_huge_page_slack(ptrdiff_t bytes)
+{
+    return (size_t)bytes >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : 0;
+}
+
+char *cnn_align_to_huge_page(char *memory, ptrdiff_t bytes)
+{
+    return cnn_huge_page_slack(bytes) ? align_up(memory, HUGE_PAGE_BYTES) : memory;
+}
+
 /* Touching fresh memory 4 KiB at a time can cost more than the kernel that fills it. */
 static void prefer_huge_pages(char *memory, size_t bytes)
 {

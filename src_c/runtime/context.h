@@ -59,6 +59,12 @@ static inline bool cnn_ok(cnn_context *context)
 void *cnn_alloc(cnn_context *context, ptrdiff_t count, size_t size);
 void *cnn_alloc_zeroed(cnn_context *context, ptrdiff_t count, size_t size);
 
+/* Fresh memory comes in huge pages only between their boundaries, and the rest takes several times
+ * longer to touch. To use so many bytes at the best speed, allocate the slack as well, which is
+ * never touched, and align. Neither does anything to a small block. */
+ptrdiff_t cnn_huge_page_slack(ptrdiff_t bytes);
+char *cnn_align_to_huge_page(char *memory, ptrdiff_t bytes);
+
 /* Gives a block back before the call ends. NULL is ignored. */
 void cnn_free(cnn_context *context, void *memory);
 

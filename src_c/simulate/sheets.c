@@ -209,7 +209,8 @@ static void *start(cnn_course *course)
     const ptrdiff_t rows = network->rows, columns = network->columns;
     const ptrdiff_t itemsize = course->kernels->itemsize;
     sheets *job = cnn_alloc_zeroed(context, 1, sizeof *job);
-    char *drive = cnn_alloc(context, cnn_room_needed(rows, columns, itemsize), 1);
+    const ptrdiff_t room = cnn_room_needed(rows, columns, itemsize);
+    char *drive = cnn_alloc(context, room + cnn_huge_page_slack(room), 1);
     if (!cnn_ok(context))
         return NULL;
     job->course = course;
@@ -217,7 +218,7 @@ static void *start(cnn_course *course)
     job->tile_columns = CNN_TILE_VECTORS * course->kernels->lanes;
     job->states[0] = lay_sheet(job, network->state, 0);
     job->states[1] = lay_sheet(job, network->output, 1);
-    job->drive = lay_sheet(job, drive, 2);
+    job->drive = lay_sheet(job, cnn_align_to_huge_page(drive, room), 2);
     cnn_as_stencil(&job->stencil, network->varying, network->dt);
     job->stencil.stride = job->row_bytes / itemsize;
     job->grid = (cnn_wavefront){
