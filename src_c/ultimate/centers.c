@@ -1,159 +1,272 @@
-/* The centres of objects. Each run of foreground in a row sums up its own deepest pixels; runs that
- * touch are then joined by union-find, with the first run of an object as its root. */
+/* The centres of objects. Each band of rows finds its own pieces of objects, by union-find over the
+ * runs of foreground in one row and the next, and sums up their deepest pixels. The pieces are then
+ * joined across the bands' edges in the same way. So memory follows the objects, not the runs. */
+#include <string.h>
+
 #include "ultimate/distance.h"
 
-#define RUNS_PER_POLL (1 << 16)
+#define PIECES_PER_POLL (1 << 16)
+#define NO_PIECE (-1)
 
+/* Pieces are listed in raster order of their first pixels. */
 typedef struct {
-    ptrdiff_t start, end;
-    ptrdiff_t parent; /* never a later run */
+    ptrdiff_t parent; /* never a later piece */
     uint32_t depth;
     double count, row_sum, column_sum; /* of the pixels at that depth */
+} piece;
+
+typedef struct {
+    ptrdiff_t start, end, piece;
 } run;
+
+typedef struct {
+    run *begin, *end;
+} run_list;
+
+typedef struct {
+    piece *pieces;
+    ptrdiff_t count, capacity;
+    run_list top, bottom; /* of its first row, and of its latest */
+} survey;
 
 typedef struct {
     cnn_distances distances;
     const uint32_t *depths;
-    uint32_t *rows;       /* for each worker, room for a row of distances */
-    ptrdiff_t *first_run; /* of each row, and then the number of runs */
-    run *runs;
+    uint32_t *rows;  /* for each worker, room for a row of distances */
+    survey *surveys; /* for each band */
 } census;
 
-static ptrdiff_t band_end(const census *job, ptrdiff_t band)
+static ptrdiff_t root_of(piece *pieces, ptrdiff_t i)
 {
-    return cnn_min((band + 1) * CNN_BAND_ROWS, job->distances.mask.height);
-}
-
-static void count_band(void *data, ptrdiff_t band, int worker)
-{
-    (void)worker;
-    const census *job = data;
-    const cnn_mask mask = job->distances.mask;
-    for (ptrdiff_t y = band * CNN_BAND_ROWS; y < band_end(job, band); y++)
-        job->first_run[y + 1] =
-            job->distances.kernels->count_runs(mask.pixels + y * mask.width, mask.width);
-}
-
-static void describe_runs(const census *job, ptrdiff_t y, const uint32_t *depths)
-{
-    const ptrdiff_t width = job->distances.mask.width;
-    const uint8_t *pixels = job->distances.mask.pixels + y * width;
-    ptrdiff_t x = 0;
-    for (ptrdiff_t i = job->first_run[y]; i < job->first_run[y + 1]; i++) {
-        while (x < width && !pixels[x])
-            x++;
-        run own = {.start = x, .parent = i};
-        for (; x < width && pixels[x]; x++)
-            own.depth = depths[x] > own.depth ? depths[x] : own.depth;
-        own.end = x;
-        for (ptrdiff_t column = own.start; column < own.end; column++)
-            if (depths[column] == own.depth) {
-                own.count++;
-                own.column_sum += (double)column;
-            }
-        own.row_sum = own.count * (double)y;
-        job->runs[i] = own;
-    }
-}
-
-static void describe_band(void *data, ptrdiff_t band, int worker)
-{
-    const census *job = data;
-    const ptrdiff_t first = band * CNN_BAND_ROWS, width = job->distances.mask.width;
-    if (job->depths) {
-        for (ptrdiff_t y = first; y < band_end(job, band); y++)
-            describe_runs(job, y, job->depths + y * width);
-        return;
-    }
-    uint32_t *row = job->rows + worker * (width + CNN_ROW_SLACK);
-    cnn_distances_seek(&job->distances, worker, band);
-    for (ptrdiff_t y = first - CNN_BAND_HALO; y < band_end(job, band); y++) {
-        if (!cnn_distances_next(&job->distances, worker, row))
-            return;
-        if (y >= first)
-            describe_runs(job, y, row);
-    }
-}
-
-static ptrdiff_t root_of(run *runs, ptrdiff_t i)
-{
-    while (runs[i].parent != i)
-        i = runs[i].parent = runs[runs[i].parent].parent;
+    while (pieces[i].parent != i)
+        i = pieces[i].parent = pieces[pieces[i].parent].parent;
     return i;
 }
 
-/* Returns whether two objects became one. */
-static bool join(run *runs, ptrdiff_t a, ptrdiff_t b)
+static void absorb(piece *root, piece other)
 {
-    a = root_of(runs, a);
-    b = root_of(runs, b);
-    if (a == b)
-        return false;
-    run *root = &runs[cnn_min(a, b)], *other = &runs[cnn_max(a, b)];
-    other->parent = root->parent;
-    if (other->depth > root->depth) {
-        root->depth = other->depth;
-        root->count = root->row_sum = root->column_sum = 0;
+    if (other.depth > root->depth)
+        *root = (piece){.parent = root->parent, .depth = other.depth};
+    if (other.depth == root->depth) {
+        root->count += other.count;
+        root->row_sum += other.row_sum;
+        root->column_sum += other.column_sum;
     }
-    if (other->depth == root->depth) {
-        root->count += other->count;
-        root->row_sum += other->row_sum;
-        root->column_sum += other->column_sum;
-    }
-    return true;
 }
 
-/* Returns the number of objects. */
-static ptrdiff_t join_rows(cnn_context *context, const census *job)
+static void join(piece *pieces, ptrdiff_t a, ptrdiff_t b)
 {
-    const ptrdiff_t height = job->distances.mask.height, *first = job->first_run;
-    run *runs = job->runs;
-    ptrdiff_t objects = first[height], steps = 0;
-    for (ptrdiff_t y = 1; y < height; y++)
-        for (ptrdiff_t up = first[y - 1], down = first[y]; up < first[y] && down < first[y + 1];) {
-            if (++steps % RUNS_PER_POLL == 0 && !cnn_poll(context))
-                return 0;
-            if (runs[up].start <= runs[down].end && runs[down].start <= runs[up].end)
-                objects -= join(runs, up, down);
-            if (runs[up].end < runs[down].end)
-                up++;
+    a = root_of(pieces, a);
+    b = root_of(pieces, b);
+    if (a != b) {
+        absorb(&pieces[cnn_min(a, b)], pieces[cnn_max(a, b)]);
+        pieces[cnn_max(a, b)].parent = cnn_min(a, b);
+    }
+}
+
+/* Joins the pieces of runs that touch. A lower run that has no piece yet takes the one above. */
+static void join_rows(piece *pieces, run_list upper, run_list lower)
+{
+    for (run *up = upper.begin, *down = lower.begin; up != upper.end && down != lower.end;) {
+        if (up->start <= down->end && down->start <= up->end) {
+            if (down->piece == NO_PIECE)
+                down->piece = up->piece;
             else
-                down++;
+                join(pieces, up->piece, down->piece);
         }
-    return objects;
+        if (up->end < down->end)
+            up++;
+        else
+            down++;
+    }
 }
 
-static bool find_runs(cnn_context *context, census *job)
+static ptrdiff_t count_roots(const piece *pieces, ptrdiff_t count)
 {
-    const cnn_distances *distances = &job->distances;
-    const ptrdiff_t height = distances->mask.height, row = distances->mask.width + CNN_ROW_SLACK;
-    job->first_run = cnn_alloc_zeroed(context, height + 1, sizeof *job->first_run);
-    job->rows = cnn_alloc(context, distances->threads * row, sizeof *job->rows);
-    if (!cnn_parallel_for(context, distances->threads, distances->bands, count_band, job))
+    ptrdiff_t roots = 0;
+    for (ptrdiff_t i = 0; i < count; i++)
+        roots += pieces[i].parent == i;
+    return roots;
+}
+
+/* This and the next return null pointers if the context fails. */
+static run_list find_runs(const cnn_distances *distances, ptrdiff_t y)
+{
+    const ptrdiff_t width = distances->mask.width;
+    const uint8_t *pixels = distances->mask.pixels + y * width;
+    const ptrdiff_t count = distances->kernels->count_runs(pixels, width);
+    run *runs = cnn_alloc(distances->context, count, sizeof(run));
+    if (!runs)
+        return (run_list){0};
+    for (ptrdiff_t i = 0, x = 0; i < count; i++) {
+        while (x < width && !pixels[x])
+            x++;
+        const ptrdiff_t start = x;
+        while (x < width && pixels[x])
+            x++;
+        runs[i] = (run){start, x, NO_PIECE};
+    }
+    return (run_list){runs, runs + count};
+}
+
+static run_list copy_runs(cnn_context *context, run_list row)
+{
+    const ptrdiff_t count = row.end - row.begin;
+    run *runs = cnn_alloc(context, count, sizeof(run));
+    if (!runs)
+        return (run_list){0};
+    return (run_list){memcpy(runs, row.begin, (size_t)count * sizeof(run)), runs + count};
+}
+
+static piece describe(run span, ptrdiff_t y, const uint32_t *depths)
+{
+    piece own = {0};
+    for (ptrdiff_t x = span.start; x < span.end; x++)
+        own.depth = depths[x] > own.depth ? depths[x] : own.depth;
+    for (ptrdiff_t x = span.start; x < span.end; x++)
+        if (depths[x] == own.depth) {
+            own.count++;
+            own.column_sum += (double)x;
+        }
+    own.row_sum = own.count * (double)y;
+    return own;
+}
+
+/* Makes room for more pieces. Returns cnn_ok. */
+static bool grow(cnn_context *context, survey *band)
+{
+    const ptrdiff_t capacity = 2 * band->capacity + 64;
+    piece *pieces = cnn_alloc(context, capacity, sizeof(piece));
+    if (!pieces)
         return false;
-    for (ptrdiff_t y = 0; y < height; y++)
-        job->first_run[y + 1] += job->first_run[y];
-    job->runs = cnn_alloc(context, job->first_run[height], sizeof *job->runs);
-    return cnn_for_each_band(distances, describe_band, job);
+    if (band->count > 0)
+        memcpy(pieces, band->pieces, (size_t)band->count * sizeof(piece));
+    cnn_free(context, band->pieces);
+    band->pieces = pieces;
+    band->capacity = capacity;
+    return cnn_ok(context);
+}
+
+/* Returns cnn_ok. */
+static bool survey_row(const census *job, survey *band, ptrdiff_t y, const uint32_t *depths)
+{
+    cnn_context *context = job->distances.context;
+    const run_list row = find_runs(&job->distances, y);
+    if (!row.begin)
+        return false;
+    join_rows(band->pieces, band->bottom, row);
+    for (run *each = row.begin; each != row.end; each++) {
+        if (each->piece == NO_PIECE) {
+            if (band->count == band->capacity && !grow(context, band))
+                return false;
+            each->piece = band->count++;
+            band->pieces[each->piece] = (piece){.parent = each->piece};
+        }
+        absorb(&band->pieces[root_of(band->pieces, each->piece)], describe(*each, y, depths));
+    }
+    cnn_free(context, band->bottom.begin);
+    band->bottom = row;
+    if (y % CNN_BAND_ROWS == 0)
+        band->top = copy_runs(context, row);
+    return cnn_ok(context);
+}
+
+/* Keeps only the roots, and renumbers the runs that are left. */
+static void compact(cnn_context *context, survey *band)
+{
+    piece *all = band->pieces;
+    piece *roots = cnn_alloc(context, count_roots(all, band->count), sizeof(piece));
+    if (!roots)
+        return;
+    ptrdiff_t kept = 0;
+    for (ptrdiff_t i = 0; i < band->count; i++) {
+        /* Here a parent becomes the new number of the root. */
+        const bool is_root = all[i].parent == i;
+        all[i].parent = is_root ? kept : all[all[i].parent].parent;
+        if (is_root)
+            roots[kept++] = all[i];
+    }
+    for (run *each = band->top.begin; each != band->top.end; each++)
+        each->piece = all[each->piece].parent;
+    for (run *each = band->bottom.begin; each != band->bottom.end; each++)
+        each->piece = all[each->piece].parent;
+    cnn_free(context, all);
+    band->pieces = roots;
+    band->count = band->capacity = kept;
+}
+
+static void survey_band(void *data, ptrdiff_t index, int worker)
+{
+    const census *job = data;
+    const cnn_mask mask = job->distances.mask;
+    const ptrdiff_t first = index * CNN_BAND_ROWS,
+                    end = cnn_min(first + CNN_BAND_ROWS, mask.height);
+    uint32_t *row = job->rows + worker * (mask.width + CNN_ROW_SLACK);
+    survey band = {0};
+    if (!job->depths)
+        cnn_distances_seek(&job->distances, worker, index);
+    for (ptrdiff_t y = first - CNN_BAND_HALO; y < end; y++) {
+        if (!job->depths && !cnn_distances_next(&job->distances, worker, row))
+            return;
+        if (y >= first &&
+            !survey_row(job, &band, y, job->depths ? job->depths + y * mask.width : row))
+            return;
+    }
+    compact(job->distances.context, &band);
+    job->surveys[index] = band;
+}
+
+/* Appends the pieces of the next band to those of the rows above it, and joins them. */
+static void append(survey *whole, const survey *band)
+{
+    const ptrdiff_t shift = whole->count;
+    for (ptrdiff_t i = 0; i < band->count; i++) {
+        whole->pieces[whole->count] = band->pieces[i];
+        whole->pieces[whole->count++].parent += shift;
+    }
+    for (run *each = band->top.begin; each != band->top.end; each++)
+        each->piece += shift;
+    for (run *each = band->bottom.begin; each != band->bottom.end; each++)
+        each->piece += shift;
+    join_rows(whole->pieces, whole->bottom, band->top);
+    whole->bottom = band->bottom;
+}
+
+static survey join_bands(cnn_context *context, const survey *bands, ptrdiff_t count)
+{
+    survey whole = {0};
+    for (ptrdiff_t i = 0; i < count; i++)
+        whole.capacity += bands[i].count;
+    whole.pieces = cnn_alloc(context, whole.capacity, sizeof(piece));
+    for (ptrdiff_t i = 0; i < count && cnn_poll(context); i++) {
+        append(&whole, &bands[i]);
+        cnn_free(context, bands[i].pieces);
+    }
+    return whole;
+}
+
+static cnn_points list_centers(cnn_context *context, const piece *pieces, ptrdiff_t count)
+{
+    cnn_points centers = {cnn_alloc(context, 2 * count_roots(pieces, count), sizeof(double)), 0};
+    for (ptrdiff_t i = 0; i < count && (i % PIECES_PER_POLL || cnn_poll(context)); i++)
+        if (pieces[i].parent == i) {
+            centers.coordinates[2 * centers.count] = pieces[i].row_sum / pieces[i].count;
+            centers.coordinates[2 * centers.count++ + 1] = pieces[i].column_sum / pieces[i].count;
+        }
+    return centers;
 }
 
 cnn_points cnn_object_centers(cnn_context *context, cnn_mask mask, const uint32_t *depths)
 {
     census job = {.depths = depths};
-    cnn_points centers = {0};
-    if (!cnn_distances_open(&job.distances, context, mask, CNN_EUCLIDEAN) ||
-        !find_runs(context, &job))
-        return centers;
-    const ptrdiff_t objects = join_rows(context, &job);
-    centers.coordinates = cnn_alloc(context, 2 * objects, sizeof *centers.coordinates);
-    for (ptrdiff_t i = 0; centers.count < objects; i++) {
-        if (i % RUNS_PER_POLL == 0 && !cnn_poll(context))
-            break;
-        const run *own = &job.runs[i];
-        if (own->parent == i) {
-            centers.coordinates[2 * centers.count] = own->row_sum / own->count;
-            centers.coordinates[2 * centers.count++ + 1] = own->column_sum / own->count;
-        }
-    }
-    return centers;
+    const cnn_distances *distances = &job.distances;
+    if (!cnn_distances_open(&job.distances, context, mask, CNN_EUCLIDEAN))
+        return (cnn_points){0};
+    job.rows =
+        cnn_alloc(context, distances->threads * (mask.width + CNN_ROW_SLACK), sizeof *job.rows);
+    job.surveys = cnn_alloc(context, distances->bands, sizeof *job.surveys);
+    if (!cnn_for_each_band(distances, survey_band, &job))
+        return (cnn_points){0};
+    const survey whole = join_bands(context, job.surveys, distances->bands);
+    return list_centers(context, whole.pieces, whole.count);
 }

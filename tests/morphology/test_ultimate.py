@@ -90,6 +90,13 @@ def test_one_centre_for_each_object_in_raster_order(every_route, centred):
         assert_same(object_centers(mask), expected)
 
 
+@pytest.mark.parametrize("density", [0.1, 0.4, 0.6])
+def test_centres_of_noise_join_across_bands(density, threads, rng):
+    mask = rng.random((193, 60)) < density
+    depths = ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1]
+    assert_same(object_centers(mask), reference.object_centers(mask, depths))
+
+
 def test_overlapping_disks_leave_two_residues_but_are_one_object():
     mask = np.zeros((50, 80), bool)
     mask[draw.disk((25, 22), 18)] = mask[draw.disk((25, 50), 15)] = True
