@@ -1,9 +1,11 @@
 """Non-flat elements: each neighbour is lowered or raised by its height before it is compared.
 
 The work is done in a dtype so wide that nothing overflows, not even in the middle of an opening,
-and with room for a stand-in for infinity. Integers are saturated once, at the end.
+and with room for a stand-in for infinity. Integers are saturated once, at the end. Only a band of
+the image is ever that wide.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,9 @@ from numpy.typing import ArrayLike
 
 from cnncore import _inputs
 from cnncore._inputs import Array
+from cnncore._native.morph import Plan
 from cnncore.morphology._apply import deliver, result_for, subtract
+from cnncore.morphology._bands import in_bands
 from cnncore.morphology._borders import CORE_MODES, as_pixel, limits
 from cnncore.morphology._folds import taps_on
 from cnncore.morphology._footprints import Window, as_footprint, is_sequence
@@ -41,18 +45,23 @@ def apply_heights(
     result = result_for(image, out)
     image, target = np.atleast_1d(image, np.asarray(result))
     stages, finish = OPERATORS[name]
-    if finish == Finish.SPREAD:
-        eroded = _inputs.new_array(image.shape, image.dtype)
-        element.apply(stages[:1], image, target)
-        element.apply(stages[1:], image, eroded)
-        subtract(target, eroded, target)
+    if len(stages) == 1 and element.float_dtype == image.dtype:  # there is nothing to widen or keep
+        element.fold(stages[0], image, target, element.outside[0], np.inf)
     else:
-        element.apply(stages, image, target)
-    if finish == Finish.FROM_IMAGE:
-        subtract(image, target, target)
-    elif finish == Finish.LESS_IMAGE:
-        subtract(target, image, target)
+        reach = len(stages) * int(np.abs(element.offsets[:, 0]).max())
+        in_bands(partial(_operate, element, stages, finish), image, target, reach, mode == "wrap")
     return deliver(result, out)
+
+
+def _operate(element: "_Element", stages: tuple[Stage, ...], finish: Finish, image: Array) -> Array:
+    result = element.apply(stages[:1] if finish == Finish.SPREAD else stages, image)
+    if finish == Finish.SPREAD:
+        subtract(result, element.apply(stages[1:], image), result)
+    elif finish == Finish.FROM_IMAGE:
+        subtract(image, result, result)
+    elif finish == Finish.LESS_IMAGE:
+        subtract(result, image, result)
+    return result
 
 
 class _Element:
@@ -72,70 +81,75 @@ class _Element:
         lowest, highest = limits(image.dtype)
         outside = cval if mode == "constant" else highest if mode == "max" else lowest
         self.outside = np.array([as_pixel(outside, image.dtype)])
-
-    def apply(self, stages: tuple[Stage, ...], image: Array, result: Array) -> None:
-        if image.dtype.kind == "f":
-            self._apply_to_floats(stages, image, result)
-        elif image.itemsize < 8:
-            self._apply_to_integers(stages, image, result)
-        else:
-            self._apply_to_64_bits(stages, image, result)
-
-    def _apply_to_floats(self, stages: tuple[Stage, ...], image: Array, result: Array) -> None:
         with np.errstate(over="ignore"):
-            single = image.itemsize == 4 and (self.heights.astype("f4") == self.heights).all()
-            wide = _inputs.as_image(image, dtype="f4" if single else "f8")
-            target = result if wide.dtype == result.dtype else None
-            deliver(self._fold(stages, wide, self.outside[0], np.inf, target), result)
+            single = image.dtype == "f4" and (self.heights.astype("f4") == self.heights).all()
+        self.float_dtype = np.dtype("f4" if single else "f8")
+        self._plans: dict[Stage, Plan] = {}
+
+    def apply(self, stages: tuple[Stage, ...], image: Array) -> Array:
+        if image.dtype.kind == "f":
+            return self._apply_to_floats(stages, image)
+        if image.itemsize < 8:
+            return self._apply_to_integers(stages, image)
+        return self._apply_to_64_bits(stages, image)
+
+    def _apply_to_floats(self, stages: tuple[Stage, ...], image: Array) -> Array:
+        wide = _inputs.as_image(image, dtype=self.float_dtype)
+        wide = self._run(stages, wide, self.outside[0], np.inf)
+        with np.errstate(over="ignore"):
+            result = _inputs.as_image(wide, dtype=image.dtype)
         if len(stages) > 1 and self.mode == "ignore":  # rounding must not carry it past the image
             bound = np.minimum if stages[0].kind == Kind.MIN else np.maximum
             for piece in _inputs.pieces(image.shape):
                 bound(result[piece], image[piece], out=result[piece])
+        return result
 
-    def _apply_to_integers(self, stages: tuple[Stage, ...], image: Array, result: Array) -> None:
+    def _apply_to_integers(self, stages: tuple[Stage, ...], image: Array) -> Array:
         lowest, highest = limits(image.dtype)
         tallest = int(np.abs(self.heights).max())
         infinity = highest + 1 + 4 * tallest
         dtype = next(d for d in ("i2", "i4", "i8") if infinity + 2 * tallest <= np.iinfo(d).max)
         wide = _inputs.as_image(image, dtype=dtype)
-        wide = self._fold(stages, wide, self.outside[0], infinity)
+        wide = self._run(stages, wide, self.outside[0], infinity)
         for piece in _inputs.pieces(image.shape):
-            result[piece] = wide[piece].clip(lowest, highest, out=wide[piece])
+            wide[piece].clip(lowest, highest, out=wide[piece])
+        return _inputs.as_image(wide, dtype=image.dtype)
 
-    def _apply_to_64_bits(self, stages: tuple[Stage, ...], image: Array, result: Array) -> None:
+    def _apply_to_64_bits(self, stages: tuple[Stage, ...], image: Array) -> Array:
         sign = np.int64(limits(np.dtype("i8"))[0] if image.dtype.kind == "u" else 0)
+        result = _inputs.new_array(image.shape, image.dtype)
         part = _inputs.new_array(image.shape, np.int64)
         for side in (-1, +1):
             low, high = sorted([-side * _CLIP, (1 << 63) - 1 if side > 0 else -(1 << 63)])
             for piece in _inputs.pieces(image.shape):
                 part[piece] = (image[piece].view("i8") ^ sign).clip(low, high) - side * _CENTRE
             outside = (self.outside.view("i8") ^ sign).clip(low, high)[0] - side * _CENTRE
-            wide = self._fold(stages, part, outside, infinity=7 << 60)
+            wide = self._run(stages, part, outside, infinity=7 << 60)
             for piece in _inputs.pieces(image.shape):
                 signed = wide[piece].clip(low - side * _CENTRE, high - side * _CENTRE)
                 signed += side * _CENTRE
                 np.copyto(result[piece].view("i8"), signed ^ sign, where=side < 0 or signed >= 0)
+        return result
 
-    def _fold(
-        self,
-        stages: tuple[Stage, ...],
-        image: Array,
-        outside: Any,
-        infinity: Any,
-        out: Array | None = None,
-    ) -> Array:
-        for kind, mirrored in stages:
-            sign = -1 if kind == Kind.MIN else +1
-            builder = PlanBuilder(image.ndim)
-            taps = taps_on(0, -self.offsets if mirrored else self.offsets)
-            builder.add(Kind.MIN_PLUS if kind == Kind.MIN else Kind.MAX_PLUS, [taps], 0)
-            plan = builder.finish((sign * self.heights).astype(image.dtype))
-            value = -sign * infinity if self.mode == "ignore" else outside
-            fill = np.array(value, image.dtype).tobytes()
-            result = result_for(image, out if kind == stages[-1].kind else None)
-            plan.run(result, CORE_MODES[self.mode], image, fill, image, fill)
-            image = result
+    def _run(self, stages: tuple[Stage, ...], image: Array, outside: Any, infinity: Any) -> Array:
+        for stage in stages:
+            source, image = image, _inputs.new_array(image.shape, image.dtype)
+            self.fold(stage, source, image, outside, infinity)
         return image
+
+    def fold(self, stage: Stage, image: Array, result: Array, outside: Any, infinity: Any) -> None:
+        """Apply one stage to an image that is wide enough."""
+        neutral = infinity if stage.kind == Kind.MIN else -infinity
+        fill = np.array(neutral if self.mode == "ignore" else outside, image.dtype).tobytes()
+        self._plan(stage, image.dtype).run(result, CORE_MODES[self.mode], image, fill, image, fill)
+
+    def _plan(self, stage: Stage, dtype: np.dtype[Any]) -> Plan:
+        if stage not in self._plans:
+            kind, sign = (Kind.MIN_PLUS, -1) if stage.kind == Kind.MIN else (Kind.MAX_PLUS, +1)
+            builder = PlanBuilder(self.offsets.shape[1])
+            builder.add(kind, [taps_on(0, -self.offsets if stage.mirrored else self.offsets)], 0)
+            self._plans[stage] = builder.finish((sign * self.heights).astype(dtype))
+        return self._plans[stage]
 
 
 def _as_heights(values: Array, dtype: np.dtype[Any]) -> Array:

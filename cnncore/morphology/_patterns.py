@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 from cnncore import _inputs
 from cnncore._inputs import Array, BoolArray
 from cnncore._native.morph import Plan
+from cnncore.morphology._bands import in_bands
 from cnncore.morphology._borders import CORE_MODES
 from cnncore.morphology._chords import by_chords
 from cnncore.morphology._decompose import decompose
-from cnncore.morphology._footprints import Frozen, Window, as_footprint, freeze, thaw
+from cnncore.morphology._footprints import Frozen, Window, as_footprint, as_min_count, freeze, thaw
 from cnncore.morphology._plans import Kind, PlanBuilder
 
 
@@ -95,25 +96,19 @@ def _weak(
 ) -> BoolArray:
     mask = _inputs.as_mask(image, allow_nan=True)
     single = None if footprint is None else _inputs.as_real(footprint, "footprint")
-    plan, elements = _counting_plan(freeze(single), mask.ndim, mirrored)
-    least = _inputs.as_integer(min_count, "min_count")
-    if not 1 <= least <= elements:
-        raise ValueError(
-            f"min_count must be from 1 to the footprint's {elements} elements, not {min_count!r}"
-        )
-    ones = _inputs.new_array(mask.shape, np.min_scalar_type(elements))
-    for piece in _inputs.pieces(mask.shape):
-        np.not_equal(mask[piece].view(np.uint8), 0, out=_as_flags(ones)[piece])
-    counts = _run(plan, ones)
-    result = ones.view(bool) if ones.itemsize == 1 else _inputs.new_array(mask.shape, bool)
-    for piece in _inputs.pieces(mask.shape):
-        np.greater_equal(counts[piece], least, out=result[piece])
+    plan, elements, reach = _counting_plan(freeze(single), mask.ndim, mirrored)
+    least = as_min_count(min_count, elements)
+
+    def has_enough(band: BoolArray) -> BoolArray:
+        counts = _run(plan, _inputs.as_image(band, dtype=np.min_scalar_type(elements)))
+        enough = _inputs.new_array(band.shape, bool)
+        for piece in _inputs.pieces(band.shape):
+            np.greater_equal(counts[piece], least, out=enough[piece])
+        return enough
+
+    result = _inputs.new_array(mask.shape, bool)
+    in_bands(has_enough, np.atleast_1d(mask), np.atleast_1d(result), reach)
     return result
-
-
-def _as_flags(array: Array) -> Array:
-    """Spare NumPy a cast when it writes bools to bytes."""
-    return array.view(bool) if array.itemsize == 1 else array
 
 
 def _run(plan: Plan, image: Array) -> Array:
@@ -124,12 +119,13 @@ def _run(plan: Plan, image: Array) -> Array:
 
 
 @lru_cache(maxsize=16)
-def _counting_plan(footprint: Frozen, ndim: int, mirrored: bool) -> tuple[Plan, int]:
+def _counting_plan(footprint: Frozen, ndim: int, mirrored: bool) -> tuple[Plan, int, int]:
+    """Return the plan, the number of elements, and how far they reach along the first axis."""
     ((array, _),) = thaw(footprint)
     window = Window.centred(as_footprint(array, ndim), late=True)
     builder = PlanBuilder(window.mask.ndim)
     builder.add(Kind.SUM, by_chords(window.mirrored() if mirrored else window, overlap=False), 0)
-    return builder.finish(), int(np.count_nonzero(window.mask))
+    return builder.finish(), int(np.count_nonzero(window.mask)), len(window.mask) // 2
 
 
 @lru_cache(maxsize=16)
