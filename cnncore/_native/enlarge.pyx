@@ -13,6 +13,8 @@ cdef extern from "enlarge/enlarge.h" nogil:
 
 def enlarge(image, result, int doublings):
     """Double `image`, of shape (rows, columns, channels), into `result`."""
+    if image.ndim != 3 or result.nbytes != image.nbytes << 2 * doublings:
+        raise ValueError("result must fit the image")
     cdef cnn_array source = view(image)
     cdef void *target = view(result).data
     cdef Call call = Call()

@@ -16,6 +16,8 @@ cdef extern from "gray_skeleton/gray_skeleton.h" nogil:
 
 def peel(image, result, outside, patterns, int64_t max_cycles, progress):
     """Peel `image` into `result`. `outside` is a 0-D array of their dtype."""
+    if (result.shape, result.dtype, outside.dtype) != (image.shape, image.dtype, image.dtype):
+        raise ValueError("result and outside must fit the image")
     cdef cnn_array source = view(image)
     cdef void *target = view(result).data
     cdef const void *margin = view(outside).data

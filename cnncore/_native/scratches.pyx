@@ -24,6 +24,8 @@ NOT_CONVERGED = <int>CNN_NOT_CONVERGED
 
 def fill(image, mask, bint biharmonic, int max_iterations, progress):
     """Fill `image`, of shape (rows, columns, channels), in place, and return the outcome."""
+    if image.shape[:-1] != mask.shape:
+        raise ValueError("mask must fit the image")
     cdef cnn_array pixels = view(image)
     cdef const uint8_t *unknown = <const uint8_t *>view(mask).data
     cdef cnn_fill_outcome outcome = CNN_NOT_CONVERGED

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from cnncore import _inputs
 from cnncore._inputs import Array
 from cnncore._kernel_types import for_kernels, kernel_dtype, like_input
-from cnncore._native import sharpen as _core
+from cnncore._native import sharpen as native
 from cnncore._progress import Progress, reporting
 
 # Rows shorter than a few of the core's 64-byte tiles are all ends, which are slow.
@@ -86,7 +86,7 @@ def sharpen(
     work = for_kernels(array.transpose(axes))
     out = _inputs.new_array(work.shape, work.dtype) if np.may_share_memory(work, array) else work
     with reporting(progress, "sharpen") as listener:
-        iterations = _core.grid(work, out, np.ascontiguousarray(offsets[:, axes]), limit, listener)
+        iterations = native.grid(work, out, np.ascontiguousarray(offsets[:, axes]), limit, listener)
     result = like_input(_inputs.as_image(out.transpose(np.argsort(axes))), array)
     return (result, iterations) if return_num_iter else result
 
@@ -146,7 +146,7 @@ def sharpen_graph(
     work = _inputs.new_array(array.shape, kernel_dtype(array))
     _inputs.copy_into(work, array)
     with reporting(progress, "sharpen") as listener:
-        iterations = _core.graph(work, starts, neighbours, limit, listener)
+        iterations = native.graph(work, starts, neighbours, limit, listener)
     result = like_input(work, array)
     return (result, iterations) if return_num_iter else result
 

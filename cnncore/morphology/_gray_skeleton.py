@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from cnncore import _inputs
 from cnncore._inputs import Array
 from cnncore._kernel_types import for_kernels, like_input
-from cnncore._native import gray_skeleton
+from cnncore._native import gray_skeleton as native
 from cnncore._peeling_patterns import PATTERNS
 from cnncore._progress import Progress, reporting
 from cnncore.morphology import _thinning
@@ -65,7 +65,7 @@ def gray_skeletonize(
             return _thinning.peel(array, "cnn", cycles, listener)
         pixels = for_kernels(array)
         result = _inputs.new_array(pixels.shape, pixels.dtype)
-        gray_skeleton.peel(pixels, result, for_kernels(outside), PATTERNS, cycles, listener)
+        native.peel(pixels, result, for_kernels(outside), PATTERNS, cycles, listener)
     return like_input(result, array)
 
 

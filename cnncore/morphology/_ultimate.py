@@ -7,10 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from cnncore import _inputs
 from cnncore._inputs import BoolArray
-from cnncore._native import ultimate as _native
+from cnncore._native import ultimate as native
 from cnncore._progress import Progress, reporting
-
-__all__ = ["object_centers", "ultimate_erosion"]
 
 _METHODS = ("distance", "cnn")
 
@@ -53,7 +51,7 @@ def ultimate_erosion(
     """
     mask = _inputs.as_mask(image, ndim=[1, 2])
     _inputs.choice(method, "method", _METHODS)
-    _inputs.choice(metric, "metric", _native.METRICS)
+    _inputs.choice(metric, "metric", native.METRICS)
     with reporting(progress, "ultimate_erosion") as listener:
         if mask.size == 0:
             return np.zeros(mask.shape, bool)
@@ -64,7 +62,7 @@ def ultimate_erosion(
         if mask.ndim == 1:
             return _middles_of_runs(mask)
         result = _inputs.new_array(mask.shape, bool)
-        _native.ultimate_erosion(mask, metric, result, listener)
+        native.ultimate_erosion(mask, metric, result, listener)
     return result
 
 
@@ -106,8 +104,8 @@ def object_centers(
             from cnncore.morphology._ultimate_network import last_survivors
 
             depths = _inputs.as_image(last_survivors(mask, listener), dtype=np.uint32)
-            return _native.object_centers(mask, depths, None)
-        return _native.object_centers(mask, None, listener)
+            return native.object_centers(mask, depths, None)
+        return native.object_centers(mask, None, listener)
 
 
 def _middles_of_runs(chain: BoolArray) -> BoolArray:

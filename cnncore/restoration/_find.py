@@ -11,7 +11,7 @@ from cnncore._inputs import Array, BoolArray
 from cnncore.morphology._reconstruction import reconstruction
 from cnncore.restoration._sheet import BLOCK, Sheet
 
-SURE_SIGMAS = 6.0
+_SURE_SIGMAS = 6.0
 """Gaussian noise goes so far once in 500 million pixels."""
 
 
@@ -41,7 +41,6 @@ def find_scratches(
 
     Examples
     --------
-    >>> import numpy as np
     >>> blank = np.random.default_rng(0).normal(np.linspace(150, 250, 200), 2, (100, 200))
     >>> blank[40, 10:14] -= 30
     >>> np.argwhere(find_scratches(blank)).tolist()
@@ -71,7 +70,7 @@ def _mark_departures(
 ) -> None:
     sheet = Sheet(plane)
     if threshold is None:
-        threshold = max(SURE_SIGMAS * sheet.noise(), sheet.faintest)
+        threshold = max(_SURE_SIGMAS * sheet.noise(), sheet.faintest)
     rows, columns = map(np.arange, plane.shape)
     for start in range(0, rows.size, BLOCK):
         band = slice(start, start + BLOCK)

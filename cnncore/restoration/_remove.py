@@ -8,11 +8,11 @@ from cnncore import _inputs
 from cnncore._channels import channels_last, restore_channels
 from cnncore._inputs import Array
 from cnncore._kernel_types import kernel_dtype, like_input
-from cnncore._native import scratches
+from cnncore._native import scratches as native
 from cnncore._progress import Progress, reporting
 from cnncore._warnings import ConvergenceWarning
 
-METHODS = ("biharmonic", "cnn")
+_METHODS = ("biharmonic", "cnn")
 
 # Nearly full masks need some dozens, and long strips a few pixels high some hundreds.
 _MAX_ITERATIONS = 1000
@@ -63,7 +63,7 @@ def remove_scratches(
            [10, 20, 30, 40, 50, 60],
            [10, 20, 30, 40, 50, 60]])
     """
-    method = _inputs.choice(method, "method", METHODS)
+    method = _inputs.choice(method, "method", _METHODS)
     picture = channels_last(image, channel_axis)
     unknown = _inputs.as_mask(mask, "mask", [2])
     _inputs.require_shape(unknown, "mask", picture.shape[:2], like="the image's rows and columns")
@@ -71,12 +71,12 @@ def remove_scratches(
     _inputs.copy_into(result, picture)
 
     with reporting(progress, "remove_scratches") as listener:
-        outcome = scratches.fill(result, unknown, method == "biharmonic", _MAX_ITERATIONS, listener)
-    if outcome == scratches.NOTHING_KNOWN:
+        outcome = native.fill(result, unknown, method == "biharmonic", _MAX_ITERATIONS, listener)
+    if outcome == native.NOTHING_KNOWN:
         raise ValueError("mask covers the whole image; it must be zero at the pixels to keep")
-    if outcome == scratches.NOT_FINITE:
+    if outcome == native.NOT_FINITE:
         _inputs.reject_nan(result, "image, outside the mask,", infinity_too=True)
-    if outcome == scratches.NOT_CONVERGED:
+    if outcome == native.NOT_CONVERGED:
         message = "the biharmonic fill did not settle; the result is the best that was reached"
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     return restore_channels(like_input(result, picture), channel_axis)

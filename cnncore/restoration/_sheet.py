@@ -15,19 +15,19 @@ from cnncore._inputs import Array
 BLOCK = 32
 """Pixels between grid points: few enough to follow the kink where a scanner starts to clip."""
 
-WIDE_SPAN = 4
+_WIDE_SPAN = 4
 """Blocks along a wide square. Two crossing scratches 20 pixels wide cover a third of one."""
 
-SAMPLES = 11
+_SAMPLES = 11
 """Pixels sampled along a block or square. Their mean is good to an eleventh of the noise."""
 
-FAINTEST = 0.02
+_FAINTEST = 0.02
 """The least contrast that counts, as a share of the sheet's brightness: about what one can see."""
 
-INLIER_SIGMAS = 3.0
+_INLIER_SIGMAS = 3.0
 """Samples further from the lighting than this many deviations of the noise may be scratches."""
 
-NOISE_ROWS = 32
+_NOISE_ROWS = 32
 """Rows of blocks that the noise is measured on, which bounds the work."""
 
 
@@ -46,7 +46,7 @@ class _Axis:
         """Return for each block a row of positions, spread over `span` blocks around its centre."""
         centres = np.arange(self.blocks)[:, np.newaxis] + 0.5
         start, end = np.maximum(centres - span / 2, 0), np.minimum(centres + span / 2, self.blocks)
-        at = start + (end - start) * (np.arange(SAMPLES) + 0.5) / SAMPLES
+        at = start + (end - start) * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
         return np.asarray(at * self.length / self.blocks, np.intp)
 
     def interpolate(self, grid: Array, positions: Array, axis: int) -> Array:
@@ -68,13 +68,13 @@ class Sheet:
         # Curvature, the image's edge and a scratch on a slope all bias an average. Each round fits
         # what the last one left.
         for _ in range(3):
-            self._refine(WIDE_SPAN, lambda blocks: np.median(blocks, axis=1))
+            self._refine(_WIDE_SPAN, lambda blocks: np.median(blocks, axis=1))
         for _ in range(3):
-            self._refine(1, _mean_within(max(INLIER_SIGMAS * self.noise(), self.faintest)))
+            self._refine(1, _mean_within(max(_INLIER_SIGMAS * self.noise(), self.faintest)))
 
     @property
     def faintest(self) -> float:
-        return FAINTEST * float(np.abs(self._lighting).max())
+        return _FAINTEST * float(np.abs(self._lighting).max())
 
     def departures(self, rows: Array, columns: Array) -> Array:
         """Return how far some pixels are above the lighting."""
@@ -89,14 +89,14 @@ class Sheet:
         Scanners often clip white paper, so extreme pixels are left out and the darker and brighter
         sides are measured apart.
         """
-        rows = self._down.samples(1)[:: math.ceil(self._down.blocks / NOISE_ROWS)].ravel()
+        rows = self._down.samples(1)[:: math.ceil(self._down.blocks / _NOISE_ROWS)].ravel()
         columns = self._across.samples(1).ravel()
         pixels, departures = self._plane[np.ix_(rows, columns)], self.departures(rows, columns)
         unclipped = departures[(pixels.min() < pixels) & (pixels < pixels.max())]
         sides = [-unclipped[unclipped < 0], unclipped[unclipped > 0]]
         sigma = float(np.median(np.abs(departures)))
         for _ in range(6):  # each round can raise a low start by 70%
-            limit = max(INLIER_SIGMAS * sigma, self.faintest)
+            limit = max(_INLIER_SIGMAS * sigma, self.faintest)
             sigma = limit * max(_root_mean_square(side[side <= limit] / limit) for side in sides)
         return sigma
 

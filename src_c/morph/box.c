@@ -27,8 +27,8 @@ typedef struct {
     ptrdiff_t above, height, task_rows;
     chain_link chain[MOST_LINKS];
     int links;
-    char
-        *memory; /* for each worker: two rows for the chain, the band, and pointers to its source */
+    /* For each worker: two rows for the chain, the band, and pointers to its source. */
+    char *memory;
     ptrdiff_t left_bytes, step, band_rows, worker_bytes;
 } box_job;
 

@@ -3,6 +3,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "scratches/sheets.h"
+
 /* The iteration ends when a step moves no pixel by more than this share of the range around the
  * mask. An integer image may stop at a small part of one level, if that is small for its range. */
 #define TOLERANCE 1e-6

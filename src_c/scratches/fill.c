@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "runtime/parallel.h"
+#include "scratches/sheets.h"
 
 #define PHASES 8
 #define STRICT_CYCLES 2 /* those that ask for four neighbours */

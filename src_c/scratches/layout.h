@@ -74,15 +74,6 @@ static inline ptrdiff_t reflect(ptrdiff_t index, ptrdiff_t length)
     return index;
 }
 
-/* Copies into the ghosts within reach of unknown pixels the cells that they mirror. */
-void mirror_ghosts(const layout *plan, void *sheet, size_t cell_size);
-
-/* Zeroes those ghosts instead: on the right, and if asked on the left as well. */
-void clear_ghosts(const layout *plan, void *sheet, size_t cell_size, bool left_too);
-
-/* Cells with `byte` in every byte, or NULL if the context fails. */
-void *new_cells(cnn_context *context, ptrdiff_t count, size_t cell_size, int byte);
-
 /* Calls `visit` on every row, on as many threads as `work_ns` earns. Returns cnn_ok. */
 bool for_each_row(cnn_context *context, const layout *plan, double work_ns,
                   void (*visit)(void *job, ptrdiff_t row), void *job);

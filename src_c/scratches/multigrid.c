@@ -1,6 +1,7 @@
 #include "scratches/multigrid.h"
 
 #include "runtime/parallel.h"
+#include "scratches/sheets.h"
 
 /* Rough times with AVX2. */
 #define SWEEP_NS_PER_WINDOW 8.0

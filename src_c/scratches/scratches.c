@@ -147,7 +147,7 @@ cnn_fill_outcome cnn_remove_scratches(cnn_context *context, const cnn_array *ima
                                       const uint8_t *unknown, bool biharmonic, int max_iterations)
 {
     if (image->size == 0)
-        return CNN_FILLED;
+        return CNN_RESTORED;
     restoration job = {
         .image = image,
         .kernels = CNN_PICK_LEVEL(context, cnn_pixel_kernels)->by_dtype[image->dtype],
@@ -170,7 +170,7 @@ cnn_fill_outcome cnn_remove_scratches(cnn_context *context, const cnn_array *ima
             return CNN_NOT_FINITE;
     }
     if (job.plan.count == 0)
-        return CNN_FILLED;
-    return fill_channels(context, &job, biharmonic, max_iterations) ? CNN_FILLED
+        return CNN_RESTORED;
+    return fill_channels(context, &job, biharmonic, max_iterations) ? CNN_RESTORED
                                                                     : CNN_NOT_CONVERGED;
 }
