@@ -15,6 +15,7 @@ import numpy as np
 from skimage import morphology as skimage
 
 from bench import images
+from bench.timing import best_of_turn
 from bench.workloads.morphology import OPENCV_OPERATORS, box, opencv
 from cnncore import morphology, thread_limit
 from cnncore._inputs import Array
@@ -55,12 +56,7 @@ def best_times(*contenders: Callable[[], object]) -> list[float]:
     for turn, (index, run) in product(range(3), enumerate(contenders)):
         if turn and best[index] > 10 * TURN_SECONDS:
             continue
-        turn_start = end = time.perf_counter()
-        while end - turn_start < TURN_SECONDS:
-            start = time.perf_counter()
-            run()
-            end = time.perf_counter()
-            best[index] = min(best[index], end - start)
+        best[index] = min(best[index], best_of_turn(run, TURN_SECONDS))
     return best
 
 

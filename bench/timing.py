@@ -10,6 +10,18 @@ TURN_SECONDS = 0.04
 REST_SECONDS = 0.02  # lets the previous contender's threads stop spinning
 
 
+def best_of_turn(run: Callable[[], object], seconds: float) -> float:
+    """Call `run` again and again for so long, and return its best time."""
+    best = math.inf
+    turn_start = end = time.perf_counter()
+    while end - turn_start < seconds:
+        start = time.perf_counter()
+        run()
+        end = time.perf_counter()
+        best = min(best, end - start)
+    return best
+
+
 def race(contenders: Mapping[str, Callable[[], object]], turns: int = 7) -> dict[str, float]:
     """Return each contender's best time in seconds. One that has used up a second retires."""
     best = dict.fromkeys(contenders, math.inf)
@@ -19,13 +31,9 @@ def race(contenders: Mapping[str, Callable[[], object]], turns: int = 7) -> dict
             if spent[name] > 1.0:
                 continue
             time.sleep(REST_SECONDS)
-            turn_start = end = time.perf_counter()
-            while end - turn_start < TURN_SECONDS:
-                start = time.perf_counter()
-                run()
-                end = time.perf_counter()
-                best[name] = min(best[name], end - start)
-            spent[name] += end - turn_start
+            start = time.perf_counter()
+            best[name] = min(best[name], best_of_turn(run, TURN_SECONDS))
+            spent[name] += time.perf_counter() - start
     return best
 
 

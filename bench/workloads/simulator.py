@@ -8,7 +8,7 @@ from scipy import ndimage
 from bench import images
 from bench.workload import Peer, Workload
 from cnncore._inputs import Array
-from cnncore.cnn import Template, UniversalMachine, simulate, templates, to_cells
+from cnncore.cnn import Result, Template, UniversalMachine, simulate, templates, to_cells
 
 # Nine different weights, so that no symmetry helps, and a gain below 1, so that no cell saturates.
 DENSE = Template(
@@ -28,8 +28,8 @@ def blobs(size: int) -> tuple[Array]:
     return (images.blobs(size),)
 
 
-def dense(u: Array) -> Array:
-    return simulate(DENSE, u, dt=DT, t_end=STEPS * DT).output
+def dense(u: Array) -> Result:
+    return simulate(DENSE, u, dt=DT, t_end=STEPS * DT)
 
 
 def opencv_loop(u: Array) -> Array:
@@ -53,16 +53,20 @@ def celnn_run(u: Array) -> Array:
     return np.asarray(network.run(config).output)
 
 
-def close(ours: Array, theirs: Array) -> bool:
-    return bool(np.allclose(ours, theirs, atol=1e-4))
+def close(ours: Result, theirs: Array) -> bool:
+    return bool(np.allclose(ours.output, theirs, atol=1e-4))
 
 
-def fill_holes(image: Array, **options: Any) -> Array:
-    return simulate(templates.get("fill_holes"), image, **options).output
+def same(ours: Result, theirs: Result) -> bool:
+    return np.array_equal(ours.state, theirs.state)
 
 
-def spread_maxima(u: Array) -> Array:
-    return simulate(templates.get("global_max"), u, dt=DT, t_end=STEPS * DT).output
+def fill_holes(image: Array, **options: Any) -> Result:
+    return simulate(templates.get("fill_holes"), image, **options)
+
+
+def spread_maxima(u: Array) -> Result:
+    return simulate(templates.get("global_max"), u, dt=DT, t_end=STEPS * DT)
 
 
 def numpy_spread_maxima(u: Array) -> Array:
@@ -111,7 +115,11 @@ WORKLOADS = [
         fill_holes,
         [
             Peer(
-                "every cell updated", lambda p: fill_holes(p, skip_settled=False), floor=10, goal=50
+                "every cell updated",
+                lambda p: fill_holes(p, skip_settled=False),
+                floor=10,
+                goal=50,
+                agrees=same,
             )
         ],
         size=1024,

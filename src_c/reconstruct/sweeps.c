@@ -41,7 +41,7 @@ static ptrdiff_t sweep(const sweeping *job, ptrdiff_t first, ptrdiff_t end, bool
     const ptrdiff_t slice = 1 + LOADS_PER_POLL / (64 * (job->canvas->offset_count + 1));
     ptrdiff_t visits = 0;
     for (ptrdiff_t done = 0; done < end - first; done += slice) {
-        if (done && !(worker == 0 ? cnn_poll(job->context) : cnn_ok(job->context)))
+        if (done && !cnn_poll_as(job->context, worker))
             break;
         const ptrdiff_t count = cnn_min(slice, end - first - done);
         const ptrdiff_t from = backward ? end - done - count : first + done;

@@ -93,14 +93,6 @@ CNN_INLINE void cnn_unpack_part(uint8_t *bytes, uint64_t word, ptrdiff_t count)
 }
 
 /* A row of width pixels and its ceil(width / 64) words. */
-static inline void cnn_pack_row(uint64_t *words, const uint8_t *bytes, ptrdiff_t width)
-{
-    for (; width >= 64; width -= 64, bytes += 64)
-        *words++ = cnn_pack_word(bytes);
-    if (width)
-        *words = cnn_pack_part(bytes, width);
-}
-
 static inline void cnn_unpack_row(uint8_t *bytes, const uint64_t *words, ptrdiff_t width)
 {
     for (; width >= 64; width -= 64, bytes += 64)

@@ -72,6 +72,12 @@ void cnn_free(cnn_context *context, void *memory);
  * costs one look at the clock. Only for the calling thread: outside tasks, or as worker 0. */
 bool cnn_poll(cnn_context *context);
 
+/* The same for a task, on whichever thread it runs. */
+static inline bool cnn_poll_as(cnn_context *context, int worker)
+{
+    return worker == 0 ? cnn_poll(context) : cnn_ok(context);
+}
+
 /* cnn_poll, with progress. A total of 0 means that the end is not known. */
 bool cnn_report(cnn_context *context, int64_t done, int64_t total);
 

@@ -35,7 +35,7 @@ static void work(cnn_context *context, share *shares, int threads, int worker, c
         share *from = &shares[(worker + turn) % threads];
         ptrdiff_t index;
         while ((index = atomic_fetch_add(&from->next, 1)) < from->end) {
-            if (!(worker == 0 ? cnn_poll(context) : cnn_ok(context)))
+            if (!cnn_poll_as(context, worker))
                 return;
             task(job, index, worker);
         }

@@ -24,7 +24,7 @@ static void sum_rect(void *argument, ptrdiff_t index, int worker)
                            cnn_min(left + job->rect.columns, network->columns)};
     const unsigned mode = cnn_flush_subnormals();
 
-    patch.polls = worker == 0;
+    patch.worker = worker;
     cnn_patch_place(&patch, rect, patch.rim);
     if (network->bias) {
         cnn_patch_load(&patch, sum, network->bias, patch.kernels->itemsize);

@@ -112,8 +112,7 @@ void cnn_patch_run(const cnn_patch *patch, void (*kernel)(const cnn_stage *), cn
         kernel(&stage);
         if ((stage.begin = stage.end) == end)
             return;
-        if (patch->polls)
-            cnn_poll(patch->context);
+        cnn_poll_as(patch->context, patch->worker);
     }
 }
 

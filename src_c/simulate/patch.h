@@ -22,8 +22,8 @@ typedef struct {
     cnn_context *context;
     const cnn_network *network;
     const cnn_cell_kernels *kernels;
-    cnn_extent rim;  /* the furthest that any coupling reads */
-    bool polls;      /* it is used on the calling thread */
+    cnn_extent rim; /* the furthest that any coupling reads */
+    int worker;
     cnn_rect rect;   /* the cells whose results are wanted */
     cnn_rect bounds; /* the cells that the planes hold */
     ptrdiff_t stride;

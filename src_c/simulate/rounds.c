@@ -106,7 +106,7 @@ static bool allocate(rounds *job, const cnn_integrator *model)
     job->integrators = cnn_alloc(context, job->threads, sizeof *job->integrators);
     for (int i = 0; i < job->threads && cnn_ok(context); i++) {
         job->integrators[i] = *model;
-        job->integrators[i].patch.polls = i == 0;
+        job->integrators[i].patch.worker = i;
         cnn_integrator_allocate(&job->integrators[i], job->schedule.largest, job->most_steps);
     }
     return cnn_ok(context);

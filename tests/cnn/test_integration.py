@@ -145,6 +145,64 @@ def test_sleeping_changes_nothing(rng, threads, boundary, model, method):
         assert repr(sleeping) == repr(awake)
 
 
+SQUARE, CROSS = np.ones((3, 3)), np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]])
+STENCILS = [SQUARE, CROSS, np.ones(3), 1, np.eye(3), 0]
+
+
+def assert_routes_agree(template, u, **options):
+    """A mask that freezes nothing sends a run from sheets to rounds."""
+    on_sheets = simulate(template, u, **options)
+    by_rounds = simulate(template, u, frozen=np.zeros(u.shape, bool), **options)
+    assert_same(on_sheets.state, by_rounds.state)
+    assert_same(on_sheets.output, by_rounds.output)
+    assert repr(on_sheets) == repr(by_rounds)
+    assert on_sheets.settling_time == by_rounds.settling_time
+    if "record_every" in options:
+        assert_same(on_sheets.trajectory, by_rounds.trajectory)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("boundary", BOUNDARIES[:4])
+def test_sheets_give_the_bits_of_rounds_at_every_overhang(rng, every_route, dtype, boundary):
+    for extra in range(33):
+        stencil = STENCILS[extra % len(STENCILS)]
+        feedback = stencil * rng.normal(0, 0.5, np.shape(stencil))
+        template = Template(feedback, rng.normal(size=(3, 3)), 0.1, boundary=boundary)
+        u, x = rng.uniform(-1.5, 1.5, (2, 8 + extra % 5, 32 + extra))
+        steps = rng.integers(0, 20)
+        assert_routes_agree(template, u, state=x, dt=1 / 16, t_end=steps / 16, dtype=dtype)
+
+
+@pytest.mark.parametrize("shape", [(203, 37), (70, 1100), (21, 4200)])
+@pytest.mark.parametrize("boundary", [-1, "zero-flux"])
+def test_sheets_settle_when_rounds_do(rng, every_route, shape, boundary):
+    state = np.ones(shape)
+    state[rng.integers(shape[0], size=40), rng.integers(shape[1], size=40)] = -1
+    u = random_blobs(rng, shape, 4)
+    for dt in (1, 0.5):
+        assert_routes_agree(waves(boundary)[0], u, state=state, dt=dt)
+    assert_routes_agree(waves(boundary)[0], u, state=state, dt=1, t_end=50, record_every=7)
+
+
+@pytest.mark.parametrize("options", [{}, {"t_end": 3}, {"t_end": 1e6}])
+@pytest.mark.parametrize("shape", [(3, 5), (20, 50)])
+def test_one_cell_that_overflows_is_reported_on_either_route(shape, options):
+    u = np.zeros(shape)
+    u[-1, -1] = 3e38
+    with pytest.raises(ValueError, match="diverged"):
+        simulate(Template(0.5, 2), u, **options)
+
+
+def test_results_are_plain_arrays_that_share_nothing(rng):
+    u = rng.uniform(-1, 1, (30, 50)).astype(np.float32)
+    for steps in (0, 1, 2):
+        result = simulate(Template(2, initial_state="input"), u, dt=1, t_end=steps)
+        assert result.state.flags.carray
+        assert result.output.flags.carray
+        assert not np.may_share_memory(result.state, result.output)
+        assert not np.may_share_memory(result.state, u)
+
+
 def test_an_oscillation_as_long_as_a_round_does_not_fall_asleep():
     blinker = Template(A=-1)
     for steps in (16, 17, 23):
