@@ -116,17 +116,19 @@ static void link_to_fine(void *argument, ptrdiff_t row)
 static grid *new_grid(cnn_context *context, const layout *plan, const sweep_kernels *kernels)
 {
     grid *result = cnn_alloc(context, 1, sizeof(grid));
-    if (result)
-        *result = (grid){
-            .plan = *plan,
-            .kernels = kernels,
-            .rhs = new_cells(context, plan->cells, kernels->cell_size, 0),
-            .correction = new_cells(context, plan->cells, kernels->cell_size, 0),
-            .spare = new_cells(context, plan->cells, kernels->cell_size, 0),
-            .task_sums =
-                cnn_alloc(context, cnn_ceil_div(plan->count, WINDOWS_PER_TASK), sizeof(sweep_sums)),
-        };
-    return cnn_ok(context) ? result : NULL;
+    char *sheets = new_cells(context, 3 * plan->cells, kernels->cell_size, 0);
+    sweep_sums *sums =
+        cnn_alloc(context, cnn_ceil_div(plan->count, WINDOWS_PER_TASK), sizeof(sweep_sums));
+    if (!cnn_ok(context))
+        return NULL;
+    const size_t sheet_bytes = (size_t)plan->cells * kernels->cell_size;
+    *result = (grid){.plan = *plan,
+                     .kernels = kernels,
+                     .rhs = sheets,
+                     .correction = sheets + sheet_bytes,
+                     .spare = sheets + 2 * sheet_bytes,
+                     .task_sums = sums};
+    return result;
 }
 
 static void link_grids(cnn_context *context, grid *fine)
