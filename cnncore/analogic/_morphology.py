@@ -27,6 +27,7 @@ from cnncore.morphology._footprints import (
     thaw,
     windows_of,
 )
+from cnncore.morphology._heights import as_heights
 
 _METHODS = ("d-template", "a-template")
 _PAD_MODES: dict[str, Any] = {
@@ -206,7 +207,8 @@ class _Operator:
                 if heights is None:
                     pixels = self._flat(pixels, split(window))
                 else:
-                    pixels = self._non_flat(pixels, window, _heights(heights, window, pixels.dtype))
+                    levels = as_heights(heights, window.mask, pixels.dtype).astype(np.float64)
+                    pixels = self._non_flat(pixels, window, levels)
         result[...] = pixels
         return deliver(result, out)
 
@@ -241,15 +243,6 @@ class _Operator:
         cells = program(np.clip(scale.cells(padded), -1, 1), pieces, self.method)
         cells = _cropped(cells, margin, image.shape)
         return scale.pixels(np.where(np.abs(cells) > 3 / 4, np.copysign(math.inf, cells), cells))
-
-
-def _heights(heights: ArrayLike, window: Window, dtype: np.dtype[Any]) -> Array:
-    """Return the heights under the footprint: whole numbers, unless the image is of floats."""
-    array = _inputs.as_real(heights, "heights")
-    _inputs.require_shape(array, "heights", window.mask.shape, like="footprint")
-    values = array[window.mask].astype(np.float64)
-    _inputs.reject_nan(values, "heights", infinity_too=True)
-    return np.asarray(values if dtype.kind == "f" else np.rint(values))
 
 
 def _padded(image: Array, margin: int, mode: str, outside: Any) -> Array:

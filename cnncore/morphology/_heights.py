@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cnncore import _inputs
-from cnncore._inputs import Array
+from cnncore._inputs import Array, BoolArray
 from cnncore._native.morph import Plan
 from cnncore.morphology._apply import deliver, result_for, subtract
 from cnncore.morphology._bands import in_bands
@@ -72,11 +72,9 @@ class _Element:
     ) -> None:
         if is_sequence(footprint):
             raise ValueError("heights needs a single footprint, not a sequence of them")
-        values = np.atleast_1d(_inputs.as_real(heights, "heights"))
         mask = as_footprint(footprint, image.ndim)
-        _inputs.require_shape(values, "heights", mask.shape, like="footprint")
         self.offsets = Window.centred(mask).offsets()
-        self.heights = _as_heights(values[mask], image.dtype)
+        self.heights = as_heights(heights, mask, image.dtype)
         self.mode = mode
         lowest, highest = limits(image.dtype)
         outside = cval if mode == "constant" else highest if mode == "max" else lowest
@@ -152,8 +150,11 @@ class _Element:
         return self._plans[stage]
 
 
-def _as_heights(values: Array, dtype: np.dtype[Any]) -> Array:
-    """Return the heights as float64 for a float image, and as int64 for any other."""
+def as_heights(heights: ArrayLike, mask: BoolArray, dtype: np.dtype[Any]) -> Array:
+    """Return the heights under a footprint: float64 for a float image, and int64 for any other."""
+    array = np.atleast_1d(_inputs.as_real(heights, "heights"))
+    _inputs.require_shape(array, "heights", mask.shape, like="footprint")
+    values: Array = array[mask]
     _inputs.reject_nan(values, "heights", infinity_too=True)
     if dtype.kind == "f":
         return values.astype(np.float64)

@@ -221,8 +221,7 @@ static void run_tile(void *opaque, ptrdiff_t index, int worker)
     for (int source = 0; source < layout->plan->source_count; source++)
         warm_up = cnn_max(warm_up, layout->rings[source].lead - layout->rings[source].first);
     for (ptrdiff_t y = -warm_up; y < part.length[0]; y++) {
-        if ((y + warm_up + 1) % STEPS_PER_POLL == 0 &&
-            !(worker == 0 ? cnn_poll(job->context) : cnn_ok(job->context)))
+        if ((y + warm_up + 1) % STEPS_PER_POLL == 0 && !cnn_poll_as(job->context, worker))
             return;
         step(&part, y);
     }

@@ -24,11 +24,6 @@ static ptrdiff_t end_of(const cnn_distances *distances, ptrdiff_t band)
     return cnn_min(distances->mask.height, (band + 1) * CNN_BAND_ROWS + CNN_BAND_HALO);
 }
 
-static bool may_go_on(const cnn_distances *distances, int worker)
-{
-    return worker == 0 ? cnn_poll(distances->context) : cnn_ok(distances->context);
-}
-
 /* Fills some columns of `above`, going down the image, or of `below`, going up. */
 static void count_columns(void *data, ptrdiff_t task, int worker)
 {
@@ -41,7 +36,7 @@ static void count_columns(void *data, ptrdiff_t task, int worker)
     memset(counts, 0, (size_t)width * sizeof *counts);
 
     ptrdiff_t y = upward ? mask.height - 1 : 0;
-    for (ptrdiff_t i = 0; i < distances->bands && may_go_on(distances, worker); i++) {
+    for (ptrdiff_t i = 0; i < distances->bands && cnn_poll_as(distances->context, worker); i++) {
         const ptrdiff_t band = upward ? distances->bands - 1 - i : i;
         for (; y != (upward ? end_of(distances, band) - 1 : top_of(band)); y += step)
             distances->kernels->extend(counts, counts, mask.pixels + y * mask.width + x, width);
@@ -158,5 +153,6 @@ bool cnn_distances_next(const cnn_distances *distances, int worker, uint32_t *ro
         while ((x = distances->kernels->search(row, scratch->costs, x, width, metric)) < width)
             x = measure_run(scratch, row, x, metric);
     }
-    return width <= COLUMNS_PER_TASK || may_go_on(distances, worker); /* else once a band will do */
+    /* For short rows, a poll once a band will do. */
+    return width <= COLUMNS_PER_TASK || cnn_poll_as(distances->context, worker);
 }
