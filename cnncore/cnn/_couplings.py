@@ -5,7 +5,6 @@ A coupling is one ramp, jump or weight for one neighbour. src_c/simulate/simulat
 
 import math
 from collections.abc import Iterator
-from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,16 +16,17 @@ from cnncore.cnn._template import Template
 from cnncore.cnn._terms import Term, parse
 
 
-class Signal(IntEnum):
+# Not IntEnums: NumPy probes those through Python code, and discards a Ctrl-C that arrives meanwhile.
+class Signal:
     u, x, y = range(3)
 
 
-class Shape(IntEnum):
+class Shape:
     LINEAR, RAMP, ABOVE, AT_LEAST, BARRIER = range(5)
 
 
 class Operand(NamedTuple):
-    signal: Signal
+    signal: int
     row: int
     column: int
 
@@ -39,7 +39,7 @@ class Sum(NamedTuple):
 
 
 class Coupling(NamedTuple):
-    shape: Shape
+    shape: int
     argument: Sum
     factor: Sum
     gain: float
@@ -96,7 +96,7 @@ def couplings_of(template: Template, *, continuous: bool = True) -> Couplings:
     )
 
 
-def _linear(weights: Array, signal: Signal) -> Array:
+def _linear(weights: Array, signal: int) -> Array:
     columns, rows = np.nonzero(weights.T)  # the order in which the core sums a tile
     table = np.zeros(len(rows), _COUPLING)
     for part in ("argument", "factor"):
@@ -143,7 +143,7 @@ def _locate(text: str, row: int, column: int) -> Sum:
 
     def operand(name: str) -> Operand:
         direction = {"": 0, "_n": 1, "_o": -1}[name[1:]]
-        return Operand(Signal[name[0]], direction * row, direction * column)
+        return Operand(getattr(Signal, name[0]), direction * row, direction * column)
 
     first, sign, second = parse(text)
     return Sum(operand(first), operand(second), 1, sign)

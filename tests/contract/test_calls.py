@@ -1,19 +1,25 @@
 """Around the call: threads, instruction sets, Ctrl-C, fork and allocation failure."""
 
+import contextvars
+import gc
+import inspect
 import itertools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pytest
 
 import cnncore
+from cnncore import cnn, morphology
 from cnncore._native import runtime
 from tests.contract import each_case, sample
 from tests.support import assert_same, core_settings
@@ -101,7 +107,7 @@ def seconds_to_stop(call):
             if time.clock_gettime(clock) > when:
                 sent.append(time.clock_gettime(clock))
                 os.kill(os.getpid(), signal.SIGINT)
-                return
+                when += 10  # should that one be lost, the test fails instead of hanging
 
     # A shell starts background jobs with the signal ignored.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -129,6 +135,52 @@ def test_ctrl_c_leaks_nothing(case):
     seconds_to_stop(call)  # fills the caches
     with no_leak():
         seconds_to_stop(call)
+
+
+def run_interrupted(call, seen):
+    """Raise KeyboardInterrupt on entering the first function that is new to `seen`, as a signal's
+    handler would. Returns the function's name if the call went on regardless."""
+    entered = []
+
+    def interrupt(frame, event, _):
+        place = frame.f_code, frame.f_back.f_code, frame.f_back.f_lineno
+        is_generator = frame.f_code.co_flags & inspect.CO_GENERATOR  # perhaps being finalised
+        if event == "call" and place not in seen and not is_generator:
+            seen.add(place)
+            entered.append(frame.f_code.co_qualname)
+            raise KeyboardInterrupt
+
+    gc.disable()  # Python itself drops what a finaliser raises
+    try:
+        sys.setprofile(interrupt)
+        call()
+    except KeyboardInterrupt:
+        return []
+    finally:
+        sys.setprofile(None)
+        gc.enable()
+    return entered
+
+
+def simulate_a_new_template(rng):
+    term = cnn.Term(cnn.Step(0, [0, 1]), "u_n - x", [1, 0, 1])
+    cnn.simulate(cnn.Template(rng.random(3), 1, terms=[term]), np.ones(5), t_end=1)
+
+
+def open_by_a_new_footprint(rng):
+    footprint = np.pad([[True]], 3) | (rng.random((7, 7)) < 0.5)
+    morphology.opening(np.ones((9, 9), np.uint8), footprint)
+
+
+@pytest.mark.parametrize("job", [simulate_a_new_template, open_by_a_new_footprint])
+def test_ctrl_c_is_not_lost_while_a_call_is_planned(job, rng):
+    """NumPy discards whatever is raised while it probes an object, as it does an IntEnum."""
+    job(rng)  # does the imports
+    seen, count = set(), -1
+    while len(seen) > count:
+        count = len(seen)
+        assert contextvars.copy_context().run(run_interrupted, partial(job, rng), seen) == []
+    assert count > 50
 
 
 @each_kernel_case
