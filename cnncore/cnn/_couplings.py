@@ -16,7 +16,7 @@ from cnncore.cnn._template import Template
 from cnncore.cnn._terms import Term, parse
 
 
-# Not IntEnums: NumPy probes those through Python code, and discards a Ctrl-C that arrives meanwhile.
+# Not IntEnums: NumPy probes those through Python code, and drops a Ctrl-C that arrives meanwhile.
 class Signal:
     u, x, y = range(3)
 

@@ -12,7 +12,7 @@ typedef struct {
     cnn_filter_band *filter_band;
     cnn_picture picture;
     char *result;
-    ptrdiff_t task_rows;
+    ptrdiff_t band_rows, task_rows;
 } small_job;
 
 /* The last task takes the rows that are left over, with a band that overlaps the one before. */
@@ -23,10 +23,10 @@ static void filter_rows(void *opaque, ptrdiff_t task, int worker)
     const ptrdiff_t start = task * job->task_rows;
     const ptrdiff_t end = start + 2 * job->task_rows > job->picture.height ? job->picture.height
                                                                            : start + job->task_rows;
-    for (ptrdiff_t y = start; y < end; y += CNN_BAND_ROWS) {
-        const ptrdiff_t top = cnn_min(y, end - CNN_BAND_ROWS);
-        const void *rows[CNN_BAND_ROWS + 2];
-        for (int i = 0; i < CNN_BAND_ROWS + 2; i++)
+    for (ptrdiff_t y = start; y < end; y += job->band_rows) {
+        const ptrdiff_t top = cnn_min(y, end - job->band_rows);
+        const void *rows[CNN_MOST_BAND_ROWS + 2];
+        for (int i = 0; i < job->band_rows + 2; i++)
             rows[i] = cnn_picture_row(&job->picture, top + i - 1);
         job->filter_band(&job->filter, job->result + top * job->picture.row_bytes, rows);
     }
@@ -46,7 +46,8 @@ bool cnn_run_small(cnn_context *context, const cnn_plan *plan, const cnn_source 
     const cnn_small_kernels *kernels = CNN_PICK_LEVEL(context, cnn_small);
     const ptrdiff_t height = result->shape[0], width = result->shape[1];
     const ptrdiff_t row_bytes = width * result->itemsize;
-    if (height < CNN_BAND_ROWS || row_bytes > MAX_ROW_BYTES ||
+    const ptrdiff_t band_rows = CNN_BAND_ROWS(result->itemsize);
+    if (height < band_rows || row_bytes > MAX_ROW_BYTES ||
         row_bytes < kernels->vector_bytes + 2 * result->itemsize)
         return false;
 
@@ -60,7 +61,8 @@ bool cnn_run_small(cnn_context *context, const cnn_plan *plan, const cnn_source 
         .filter_band = kernels->filter_band[result->dtype],
         .picture = cnn_open_picture(context, source, mode, result),
         .result = result->data,
-        .task_rows = cnn_round_up(cnn_ceil_div(TASK_BYTES, row_bytes), CNN_BAND_ROWS),
+        .band_rows = band_rows,
+        .task_rows = cnn_round_up(cnn_ceil_div(TASK_BYTES, row_bytes), band_rows),
     };
     const int threads = cnn_threads_for(context, NS_PER_BYTE * (double)(height * row_bytes));
     cnn_parallel_for(context, threads, cnn_max(1, height / job.task_rows), filter_rows, &job);

@@ -8,7 +8,10 @@
 
 #include "morph/morph.h"
 
-#define CNN_BAND_ROWS 4 /* more would not fit in x86's registers */
+/* More than four would not fit in x86's registers. Rows of wide pixels are often whole pages apart,
+ * and then all that a band reads and writes must fit in the eight lines of one set of the cache. */
+#define CNN_MOST_BAND_ROWS 4
+#define CNN_BAND_ROWS(itemsize) ((itemsize) < 4 ? CNN_MOST_BAND_ROWS : 2)
 
 typedef struct {
     cnn_shape shape;
