@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import ndimage, sparse
@@ -40,12 +42,23 @@ def test_equals_the_reference(dtype, rng, every_route):
         assert_like_reference(image, symmetric_footprint(rng, sides), rng.choice([0, 1, 2, 3, 99]))
 
 
+@cache
+def slow_edges(shape, dtype, wide):
+    """An image, a footprint and the reference's answer."""
+    rng = np.random.default_rng(20)
+    image = ndimage.gaussian_filter(rng.normal(128, 300, shape), (2, 6)).clip(0, 255).astype(dtype)
+    footprint = symmetric_footprint(rng, (3, 151)) if wide else None
+    return image, footprint, sharpening.sharpen(image, footprint, None)
+
+
 @pytest.mark.parametrize("shape", [(170, 150), (8, 4200)], ids=str)
 @pytest.mark.parametrize("dtype", [np.uint8, np.float64])
-def test_slow_edges_wake_sleeping_tiles(shape, dtype, rng, every_route):
-    image = ndimage.gaussian_filter(rng.normal(128, 300, shape), (2, 6)).clip(0, 255).astype(dtype)
-    assert_like_reference(image)
-    assert_like_reference(image, symmetric_footprint(rng, (3, 151)))
+@pytest.mark.parametrize("wide", [False, True])
+def test_slow_edges_wake_sleeping_tiles(shape, dtype, wide, every_route):
+    image, footprint, (expected, expected_count) = slow_edges(shape, dtype, wide)
+    result, count = sharpen(image, footprint, return_num_iter=True)
+    assert_same(result, expected)
+    assert count == expected_count
 
 
 @pytest.mark.parametrize("dtype", DTYPES[1:], ids=str)

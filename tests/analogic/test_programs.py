@@ -9,6 +9,8 @@ from cnncore import analogic, morphology, restoration, transform
 from cnncore.cnn import UniversalMachine
 from tests.support import DTYPES, assert_same, random_image
 
+pytestmark = pytest.mark.outer
+
 PHOTO = data.camera()[100:164, 200:290]
 TEXT = data.page()[10:70, 20:110] < 110
 HORSE = ~data.horse()[::4, ::4]

@@ -57,6 +57,9 @@ class Case:
     composite: bool = False
     """It reaches the core only through functions with cases, which cover the rules of the core."""
 
+    program: bool = False
+    """It runs the simulator many times over, which shows nothing new on another build."""
+
     thread_safe: bool = True
     """False for what draws with pyplot."""
 
@@ -81,7 +84,9 @@ CASES = all_cases()
 
 def each_case(condition=lambda case: True):
     chosen = [
-        pytest.param(case, id=str(case), marks=[pytest.mark.outer] * case.composite)
+        pytest.param(
+            case, id=str(case), marks=[pytest.mark.outer] * (case.composite or case.program)
+        )
         for case in CASES
         if condition(case)
     ]

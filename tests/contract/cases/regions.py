@@ -77,6 +77,7 @@ CASES = [
         lambda mask: reference.object_centers(mask, reference.erosion_network(mask)),
         partial(morphology.object_centers, method="cnn"),
         "cnn",
+        program=True,
         binary=True,
     ),
     Case(morphology.end_points, lambda mask: reference.degrees(mask) == 1, binary=True),

@@ -36,6 +36,7 @@ def program(function, fast, *arguments, **settings):
         function,
         lambda image: fast(image, *arguments),
         call=lambda image, **keywords: function(image, *arguments, **keywords),
+        program=True,
         **settings,
     )
 
@@ -103,11 +104,13 @@ CASES = [
         ),
         binary=True,
         bad_keywords=({"method": "zhang"},),
+        program=True,
     ),
     Case(
         analogic.gray_skeletonize,
         partial(morphology.gray_skeletonize, max_num_iter=1),
         call=partial(analogic.gray_skeletonize, max_num_iter=1),
+        program=True,
     ),
     program(analogic.erosion, morphology.erosion, ELEMENT, **MORPHOLOGY),
     program(analogic.dilation, morphology.dilation, None, **MORPHOLOGY),
@@ -120,6 +123,7 @@ CASES = [
         analogic.remove_scratches,
         lambda image: restoration.remove_scratches(image, scratch(image), method="cnn"),
         call=lambda image, **keywords: analogic.remove_scratches(image, scratch(image), **keywords),
+        program=True,
         rejects_infinity=True,
         tolerance=1e-6,
     ),
