@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import ndimage
 
 from cnncore._native import runtime
@@ -15,6 +16,8 @@ ROOT = Path(__file__).parent.parent
 INTEGERS = [np.dtype(f"{kind}{size}") for size in (1, 2, 4, 8) for kind in "ui"]
 FLOATS = [np.dtype(f"f{size}") for size in (2, 4, 8)]
 DTYPES = [np.dtype(bool), *INTEGERS, *FLOATS]
+
+with_openmp = pytest.mark.skipif(not runtime.OPENMP_VERSION, reason="built without OpenMP")
 
 
 @contextmanager
@@ -48,6 +51,11 @@ def topology(mask):
     """The numbers of 8-connected objects and of 4-connected holes."""
     objects = ndimage.label(mask, np.ones((3, 3)))[1]
     return objects, ndimage.label(~np.pad(mask, 1))[1] - 1
+
+
+def assert_close(result, expected, **tolerances):
+    assert (result.dtype, result.shape) == (expected.dtype, expected.shape)
+    np.testing.assert_allclose(result, expected, **tolerances)
 
 
 def assert_same(actual, expected):

@@ -8,9 +8,7 @@ import threadpoolctl
 import cnncore
 from cnncore import _limits
 from cnncore._native import runtime
-from tests.support import core_settings, run_python
-
-with_openmp = pytest.mark.skipif(not runtime.OPENMP_VERSION, reason="built without OpenMP")
+from tests.support import core_settings, run_python, with_openmp
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from skimage import morphology as footprints
 
 from cnncore import analogic, morphology, restoration, transform
 from cnncore.cnn import UniversalMachine
-from tests.support import DTYPES, assert_same, random_image
+from tests.support import DTYPES, assert_close, assert_same, random_image
 
 pytestmark = pytest.mark.outer
 
@@ -192,7 +192,7 @@ def test_modes(name, method, mode):
             options = {"footprint": corner, "mode": mode, "cval": 77, "heights": heights}
             result = getattr(analogic, name)(image, method=method, **options)
             expected = getattr(morphology, name)(image, **options)
-            np.testing.assert_allclose(result, expected, atol=1e-6, strict=True)
+            assert_close(result, expected, atol=1e-6)
 
 
 @each_method

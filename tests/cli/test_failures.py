@@ -150,7 +150,7 @@ def test_what_a_format_cannot_hold_is_refused_and_the_old_output_stays(tmp_path)
 
 def test_a_write_that_fails_half_way_leaves_nothing(tmp_path):
     def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1100, 1100))  # LLVM's OpenMP needs 1024
 
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
     done = cnncore(

@@ -13,7 +13,7 @@ from cnncore.cnn import (
     templates,
     to_cells,
 )
-from tests.support import assert_same
+from tests.support import assert_close, assert_same
 
 
 def random_uncoupled(rng):
@@ -93,7 +93,7 @@ def test_logic_and_the_log():
 def test_a_run_keeps_the_precision_of_its_operands():
     machine = UniversalMachine(tol=1e-12)
     double = machine.analog([0.1, 0.2], dtype=np.float64)
-    np.testing.assert_allclose(machine.run(Template(B=1), double), double, rtol=1e-10, strict=True)
+    assert_close(machine.run(Template(B=1), double), double, rtol=1e-10)
     assert machine.run(Template(B=1), machine.analog(double)).dtype == np.float32
 
 

@@ -14,7 +14,7 @@ from cnncore import cnn, filters, morphology, transform
 from cnncore.dask._scratch import Layer
 from tests.dask.support import assert_computes_to
 from tests.dask.test_fixpoints import smooth, threads_in_tasks
-from tests.support import random_blobs
+from tests.support import random_blobs, with_openmp
 
 pytestmark = pytest.mark.outer
 
@@ -82,6 +82,7 @@ def test_a_worker_may_die_in_the_middle_of_a_round(client, rng, scratch):
     assert len(set(client.run(os.getpid).values()) - before) == 1
 
 
+@with_openmp
 def test_a_task_uses_its_share_of_a_workers_threads(client):
     client.run(cnncore.set_num_threads, 6)
     assert threads_in_tasks(8) == {3}

@@ -14,7 +14,7 @@ from bench.workloads.regions import seeded_spiral, spiral
 from cnncore import filters, morphology
 from cnncore.dask._windows import map_windows
 from tests.dask.support import assert_computes_to, unevenly
-from tests.support import DTYPES, random_blobs, random_image
+from tests.support import DTYPES, random_blobs, random_image, with_openmp
 
 pytestmark = pytest.mark.outer
 
@@ -181,6 +181,7 @@ def threads_in_tasks(chunks):
     return set(result.compute().tolist())
 
 
+@with_openmp
 def test_local_tasks_share_the_threads():
     cnncore.set_num_threads(12)
     try:

@@ -5,7 +5,7 @@ from skimage.metrics import peak_signal_noise_ratio
 
 from cnncore.transform import decimate, enlarge
 from tests.reference import restoration as reference
-from tests.support import DTYPES, FLOATS, INTEGERS, assert_same, random_image
+from tests.support import DTYPES, FLOATS, INTEGERS, assert_close, assert_same, random_image
 
 SHAPES = [(1, 1), (1, 5), (6, 1), (2, 2), (19, 67)]
 
@@ -31,11 +31,10 @@ def test_integers_are_rounded_once(dtype, factor, simd, rng):
 def test_floats_equal_the_reference(dtype, factor, simd, rng):
     for shape in SHAPES:
         image = random_image(rng, shape, dtype)
-        np.testing.assert_allclose(
+        assert_close(
             enlarge(image, factor),
             reference.enlarge(image, factor),
             atol=1000 * np.finfo(dtype).eps,
-            strict=True,
         )
 
 
